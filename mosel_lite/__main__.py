@@ -1,0 +1,4 @@
+from mosel_lite.cli.main import start
+
+if __name__ == "__main__":
+    start()

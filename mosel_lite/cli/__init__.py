@@ -1,0 +1,1 @@
+"""Commands and everything that is drawn on a terminal."""

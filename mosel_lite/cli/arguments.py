@@ -1,0 +1,89 @@
+"""The commands and their flags."""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, ArgumentTypeError, Namespace, RawDescriptionHelpFormatter
+from collections.abc import Sequence
+
+from mosel_lite import __version__
+from mosel_lite.options import SOLVERS
+
+SYNONYMS = {"exec": "run", "exe": "run"}
+OVERVIEW = """\
+commands:
+  mosel-lite [run] MODEL [NAME=VALUE ...]     run a model
+  mosel-lite check MODEL ...                  compile only
+  mosel-lite export MODEL -o FILE             write the first problem as FILE.lp or FILE.mps
+
+Each takes --help."""
+
+
+def seconds(text: str) -> float:
+    try:
+        if float(text) > 0:
+            return float(text)
+    except ValueError:
+        pass
+    raise ArgumentTypeError(f"`{text}` is not a positive number of seconds")
+
+
+def setting(text: str) -> tuple[str, str]:
+    name, equals, value = text.partition("=")
+    if not equals or not name.strip().isidentifier():
+        raise ArgumentTypeError(f"`{text}` is not of the form NAME=VALUE")
+    return name.strip(), value
+
+
+def add_model(parser: ArgumentParser) -> None:
+    parser.add_argument("model", metavar="MODEL", help="a Mosel file; .mos may be left out")
+    parser.add_argument(
+        "settings", metavar="NAME=VALUE", nargs="*", default=[], type=setting, help="a value for a parameter"
+    )
+
+
+def add_solving(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--solver", choices=SOLVERS, default="auto", help="auto chooses by the kind and size of the problem"
+    )
+    parser.add_argument("--time-limit", metavar="SECONDS", type=seconds, help="for each solve, whatever the model sets")
+    parser.add_argument("--verbose", action="store_true", help="show the solver's log")
+
+
+def run(parser: ArgumentParser) -> None:
+    """Run a Mosel model on OR-Tools."""
+    add_model(parser)
+    add_solving(parser)
+    parser.add_argument("--json", metavar="FILE", help="write the solves and the last solution")
+    parser.add_argument("--version", action="version", version=f"mosel-lite {__version__}")
+    parser.epilog = OVERVIEW
+
+
+def check(parser: ArgumentParser) -> None:
+    """Compile models, without running them or reading their data."""
+    parser.add_argument("models", metavar="MODEL", nargs="+")
+
+
+def export(parser: ArgumentParser) -> None:
+    """Run a model up to its first solve, and write that problem instead of solving it."""
+    add_model(parser)
+    parser.add_argument("-o", "--output", metavar="FILE", required=True, help="ends in .lp or .mps")
+
+
+COMMANDS = {command.__name__: command for command in (run, check, export)}
+
+
+def parse_arguments(arguments: Sequence[str]) -> Namespace:
+    first = SYNONYMS.get(arguments[0], arguments[0]) if arguments else ""
+    command = first if first in COMMANDS else "run"
+    parser = ArgumentParser(
+        "mosel-lite" + f" {command}" * (command != "run"),
+        description=COMMANDS[command].__doc__,
+        formatter_class=RawDescriptionHelpFormatter,
+    )
+    COMMANDS[command](parser)
+    parser.add_argument("--quiet", action="store_true", help="show no warnings, notes or progress")
+    parser.add_argument(
+        "--no-fast-paths", action="store_true", help="generate the plainest code, to check the fast kind"
+    )
+    parser.set_defaults(command=command)
+    return parser.parse_intermixed_args(arguments[first in COMMANDS :])

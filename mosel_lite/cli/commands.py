@@ -1,0 +1,77 @@
+"""What `run`, `check` and `export` do."""
+
+from __future__ import annotations
+
+import io
+import sys
+from argparse import Namespace
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+
+from mosel_lite.cli.terminal import Terminal
+from mosel_lite.diagnostics import CompileError, Diagnostic, Fault, MoselError
+from mosel_lite.interpreter import Interpreter
+from mosel_lite.options import Options
+
+
+def new_interpreter(chosen: Namespace, terminal: Terminal) -> Interpreter:
+    given = {name: getattr(chosen, name) for name in Options._fields if hasattr(chosen, name)}
+    options = Options(**given, stop_before_solving=chosen.command == "export", fast_paths=not chosen.no_fast_paths)
+    return Interpreter(options, terminal, sys.stdout, sys.stderr, sys.stdin or io.StringIO())
+
+
+def run_model(interpreter: Interpreter, chosen: Namespace) -> int:
+    code = interpreter.compile(interpreter.read_model(chosen.model), dict(chosen.settings))
+    try:
+        status = interpreter.execute(code)
+    except BaseException:
+        with suppress(MoselError):
+            interpreter.finish()
+        raise
+    interpreter.finish()
+    return status or 0
+
+
+def run(chosen: Namespace, terminal: Terminal) -> int:
+    interpreter = new_interpreter(chosen, terminal)
+    status = run_model(interpreter, chosen)
+    if chosen.json:
+        from mosel_lite.reports.json_report import write_report
+
+        write_report(interpreter.runtime, Path(chosen.json))
+    return status
+
+
+def check(chosen: Namespace, terminal: Terminal) -> int:
+    status = 0
+    for model in chosen.models:
+        interpreter = new_interpreter(chosen, terminal)
+        try:
+            interpreter.compile(interpreter.read_model(model), {})
+        except CompileError as error:
+            terminal.show(*error.diagnostics)
+            status = 2
+    return status
+
+
+def export(chosen: Namespace, terminal: Terminal) -> int:
+    from mosel_lite.library.mmxprs.optimizing import Stopped
+    from mosel_lite.solving.writing import MPS_SUFFIXES, write_matrix
+
+    path = Path(chosen.output)
+    if path.suffix.lower() not in (".lp", *MPS_SUFFIXES):
+        raise CompileError([Diagnostic(f"cannot tell the format from the name {path}", hint="end it in .lp or .mps")])
+    interpreter = new_interpreter(chosen, terminal)
+    try:
+        run_model(interpreter, chosen)
+    except Stopped as stop:
+        problem, matrix = stop.problem, stop.matrix
+    else:
+        raise Fault("the model ended without solving anything, so there is nothing to export")
+    write_matrix(interpreter.runtime, problem, matrix, path)
+    terminal.tell(Diagnostic(f"wrote {path}: {matrix.size}", severity="note"))
+    return 0
+
+
+COMMANDS: dict[str, Callable[[Namespace, Terminal], int]] = {"run": run, "check": check, "export": export}

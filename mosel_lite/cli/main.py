@@ -1,0 +1,72 @@
+"""The entry point: streams, exit statuses, and the last line of defence against a traceback."""
+
+from __future__ import annotations
+
+import contextlib
+import gc
+import os
+import sys
+from collections.abc import Sequence
+from typing import NoReturn, TextIO
+
+from mosel_lite.cli.arguments import parse_arguments
+from mosel_lite.cli.terminal import Terminal
+from mosel_lite.diagnostics import CompileError, Diagnostic, Fault, MoselError
+
+RUN_ERROR, COMPILE_ERROR, OUR_BUG, INTERRUPTED = 1, 2, 70, 130
+
+
+def main(arguments: Sequence[str]) -> int:
+    terminal = Terminal(sys.stderr)
+    try:
+        chosen = parse_arguments(arguments)
+        terminal.quiet = getattr(chosen, "quiet", False)
+        from mosel_lite.cli.commands import COMMANDS
+
+        status = COMMANDS[chosen.command](chosen, terminal)
+        sys.stdout.flush()
+    except SystemExit as ending:
+        return int(ending.code or 0)
+    except KeyboardInterrupt:
+        terminal.show(Diagnostic("interrupted", severity="note"))
+        return INTERRUPTED
+    except MoselError as error:
+        terminal.show(*error.diagnostics)
+        return COMPILE_ERROR if isinstance(error, CompileError) else RUN_ERROR
+    except Fault as fault:
+        terminal.show(fault.diagnostic)
+        return RUN_ERROR
+    except MemoryError:
+        terminal.show(Diagnostic("out of memory"))
+        return RUN_ERROR
+    except Exception as error:
+        if isinstance(error, BrokenPipeError):
+            terminal.show(Diagnostic("cannot write the output: broken pipe"))
+            return RUN_ERROR
+        terminal.show_bug(error)
+        return OUR_BUG
+    return status
+
+
+def shielded(stream: TextIO) -> TextIO:
+    """Move a standard stream to a descriptor of its own: solvers print to the usual ones, unasked."""
+    descriptor = stream.fileno()
+    own = os.dup(descriptor)
+    with open(os.devnull, "w") as nowhere:
+        os.dup2(nowhere.fileno(), descriptor)
+    return open(own, "w", buffering=1 if descriptor == 2 or os.isatty(own) else -1, encoding="utf-8", errors="replace")
+
+
+def start() -> NoReturn:
+    # Models make millions of small objects and hardly any cycles.
+    gc.set_threshold(200_000, 50, 100)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its threads only slow the start
+    if os.name == "posix":
+        with contextlib.suppress(OSError, AttributeError):
+            sys.stdout, sys.stderr = shielded(sys.stdout), shielded(sys.stderr)
+    status = main(sys.argv[1:])
+    for stream in (sys.stdout, sys.stderr):
+        with contextlib.suppress(OSError, AttributeError):
+            stream.flush()
+    # Not sys.exit: that would wait for a solver that cannot be interrupted, and free every object one by one.
+    os._exit(status & 0xFF)

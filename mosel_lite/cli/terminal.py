@@ -1,0 +1,114 @@
+"""Standard error: messages, the solver's log and the spinner. rich is loaded only when a terminal needs it."""
+
+from __future__ import annotations
+
+import os
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from functools import cached_property
+from threading import Timer
+from typing import TYPE_CHECKING, TextIO
+
+from mosel_lite.diagnostics import Diagnostic
+from mosel_lite.options import Listener
+
+if TYPE_CHECKING:
+    from rich.console import Console
+    from rich.live import Live
+
+    from mosel_lite.solving.matrix import Matrix
+
+STYLES = {
+    "place": "bold",
+    "error": "bold red",
+    "warning": "bold yellow",
+    "note": "bold cyan",
+    "message": "bold",
+    "hint": "green",
+}
+SPINNER_DELAY = 0.5
+
+
+def plain_console(stream: TextIO) -> Console:
+    """A console that never reads markup into a model's text."""
+    from rich.console import Console
+
+    return Console(file=stream, markup=False, emoji=False, highlight=False, width=None if stream.isatty() else 120)
+
+
+class Terminal(Listener):
+    def __init__(self, stream: TextIO) -> None:
+        self.stream = stream
+        self.quiet = False
+        self.spinner: Live | None = None
+
+    @cached_property
+    def console(self) -> Console:
+        return plain_console(self.stream)
+
+    def show(self, *diagnostics: Diagnostic) -> None:
+        with suppress(OSError):
+            sys.stdout.flush()
+        with suppress(OSError):
+            for diagnostic in diagnostics:
+                if self.stream.isatty():
+                    from rich.text import Text
+
+                    parts = ((text, STYLES.get(role, "")) for role, text in diagnostic.parts())
+                    self.console.print(Text.assemble(*parts), soft_wrap=True)
+                else:
+                    print(diagnostic, file=self.stream)
+
+    def show_bug(self, error: Exception) -> None:
+        if os.environ.get("MOSEL_LITE_DEBUG"):
+            import traceback
+
+            traceback.print_exception(error, file=self.stream)
+        hint = "please report it with the model; MOSEL_LITE_DEBUG=1 shows the details"
+        self.show(Diagnostic(f"a bug in mosel-lite: {type(error).__name__}: {error}", hint=hint))
+
+    def tell(self, diagnostic: Diagnostic) -> None:
+        if not self.quiet:
+            self.show(diagnostic)
+
+    def log(self, line: str) -> None:
+        if self.quiet:
+            return
+        if self.spinner:
+            self.console.print(line, soft_wrap=True)
+        else:
+            with suppress(OSError):
+                print(line, file=self.stream)
+
+    @contextmanager
+    def solving(self, matrix: Matrix) -> Iterator[None]:
+        if self.quiet or not self.stream.isatty():
+            yield
+            return
+        timer = Timer(SPINNER_DELAY, self._spin, (matrix, time.perf_counter()))
+        timer.start()
+        try:
+            yield
+        finally:
+            timer.cancel()
+            timer.join()
+            if self.spinner:
+                self.spinner.stop()
+                self.spinner = None
+
+    def _spin(self, matrix: Matrix, started: float) -> None:
+        from rich.live import Live
+        from rich.spinner import Spinner
+
+        spinner = Spinner("dots", style="cyan")
+
+        def current() -> Spinner:
+            spinner.update(text=f"Solving {matrix.size}: {time.perf_counter() - started:.0f} s")
+            return spinner
+
+        self.spinner = Live(
+            console=self.console, get_renderable=current, transient=True, redirect_stdout=False, redirect_stderr=False
+        )
+        self.spinner.start()

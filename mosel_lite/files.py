@@ -1,0 +1,182 @@
+"""Finding, decoding and replacing the files that a model names."""
+
+from __future__ import annotations
+
+import codecs
+import os
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from mosel_lite.diagnostics import Fault
+
+# UTF-32 comes first because its little-endian mark starts with UTF-16's.
+BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+
+
+def detect_encoding(content: bytes) -> str:
+    for mark, encoding in BYTE_ORDER_MARKS:
+        if content.startswith(mark):
+            return encoding
+    if declared := re.match(rb"\s*!@encoding[:\s]\s*([\w-]+)", content[:200]):
+        return declared[1].decode()
+    # Mostly ASCII text in UTF-16 has a zero in every other byte.
+    even, odd = content[:400:2], content[1:400:2]
+    if odd.count(0) > len(odd) / 2 > even.count(0):
+        return "utf-16-le"
+    if even.count(0) > len(even) / 2 > odd.count(0):
+        return "utf-16-be"
+    if not content.isascii():
+        try:
+            content.decode()
+        except UnicodeDecodeError:
+            return "cp1252"
+    return "utf-8"
+
+
+def decode(content: bytes, name: str, encoding: str | None = None) -> str:
+    """The text of a file, however it was saved, with every line ending in a line feed."""
+    encoding = encoding or detect_encoding(content)
+    try:
+        # Five bytes have no meaning in Windows-1252; they must not stop a file that has them in a comment.
+        text = content.decode(encoding, "replace" if encoding == "cp1252" else "strict")
+    except LookupError:
+        raise Fault(f"{name} asks for the unknown encoding {encoding}") from None
+    except UnicodeError:
+        raise Fault(f"{name} is not valid {encoding} text", "save it again as UTF-8") from None
+    return unify_line_ends(text).removesuffix("\x1a")
+
+
+def unify_line_ends(text: str) -> str:
+    return re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text
+
+
+def describe_failure(action: str, name: object, error: OSError) -> Fault:
+    return Fault(f"cannot {action} {name}: {(error.strerror or str(error)).lower()}")
+
+
+def match_case(folder: Path, name: str) -> Path | None:
+    """The existing file that `name` means on a system that ignores letter case."""
+    path = folder / name
+    if os.path.exists(path):
+        return path
+    found = Path(path.anchor)
+    for part in path.parts[bool(path.anchor) :]:
+        if os.path.exists(found / part):
+            found /= part
+            continue
+        try:
+            matches = sorted(entry for entry in os.listdir(found) if entry.casefold() == part.casefold())
+        except OSError:
+            return None
+        if not matches:
+            return None
+        if len(matches) > 1:
+            raise Fault(f"{name} could be any of {', '.join(matches)}", "write the name with its exact letter case")
+        found /= matches[0]
+    return found
+
+
+class Folders:
+    """Where relative names lead. Every file that a model names is reached through here."""
+
+    def __init__(self, working: Path, model: Path | None = None) -> None:
+        self.working = working
+        self.model = model
+        self._temporary: Path | None = None
+
+    @property
+    def temporary(self) -> Path:
+        if self._temporary is None:
+            from tempfile import mkdtemp
+
+            self._temporary = Path(mkdtemp(prefix="mosel-lite-"))
+        return self._temporary
+
+    def clean_up(self) -> None:
+        if self._temporary:
+            from shutil import rmtree
+
+            rmtree(self._temporary, ignore_errors=True)
+            self._temporary = None
+
+    def _plain(self, name: str) -> str:
+        """The name without a driver that only says where the file is kept."""
+        driver, colon, rest = name.partition(":")
+        if colon and driver in ("tmp", "mem", "shmem", "mmjobs.shmem"):
+            return str(self.temporary / portable(rest).lstrip("/"))
+        return portable(rest if colon and driver == "host" else name)
+
+    def find(self, name: str, beside: Path | None = None) -> Path | None:
+        """An existing file or folder: in the working directory, or else beside the model."""
+        name = self._plain(name)
+        folders = [folder for folder in (self.working, beside, self.model) if folder]
+        return next((found for folder in folders if (found := match_case(folder, name))), None)
+
+    def for_reading(self, name: str, beside: Path | None = None) -> Path:
+        found = self.find(name, beside) if name else None
+        if found is None:
+            raise Fault(f"cannot find the file {name!r}".replace("\\\\", "\\"), self._missing_hint(name))
+        return found
+
+    def for_writing(self, name: str) -> Path:
+        """Where a file is written: always relative to the working directory."""
+        name = self._plain(name)
+        path = Path(name)
+        if found := match_case(self.working, name):
+            return found
+        return (match_case(self.working, str(path.parent)) or self.working / path.parent) / path.name
+
+    def environment(self, variable: str) -> str:
+        return os.environ.get(variable, "")
+
+    def read_bytes(self, name: str) -> bytes:
+        try:
+            return self.for_reading(name).read_bytes()
+        except OSError as error:
+            raise describe_failure("read", name, error) from None
+
+    def read_text(self, name: str) -> str:
+        return decode(self.read_bytes(name), name)
+
+    def _missing_hint(self, name: str) -> str:
+        if not name.isprintable():
+            return "a backslash in double quotes starts an escape: write the path in single quotes or with /"
+        folders = dict.fromkeys(str(folder.absolute()) for folder in (self.working, self.model) if folder)
+        return "" if os.path.isabs(name) else "looked in " + " and ".join(folders)
+
+
+def portable(name: str) -> str:
+    if "\0" in name:
+        raise Fault("a file name cannot hold a null character")
+    return name.replace("\\", "/")
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Give a scratch path to write; it takes the place of `path` only once it is whole."""
+    scratch = None
+    try:
+        if path.exists() and not path.is_file():
+            yield path  # a device or a pipe cannot be replaced
+            return
+        target = Path(os.path.realpath(path))
+        if target.exists() and not os.access(target, os.W_OK):
+            raise PermissionError(0, "the file is read-only")
+        scratch = target.with_name(f".{os.urandom(6).hex()}{target.suffix}")
+        yield scratch
+        if target.exists():
+            scratch.chmod(target.stat().st_mode)
+        scratch.replace(target)
+    except OSError as error:
+        raise describe_failure("write", path, error) from None
+    finally:
+        if scratch and os.path.exists(scratch):
+            scratch.unlink()

@@ -1,0 +1,1 @@
+"""The built-in routines, a file for each Mosel module."""

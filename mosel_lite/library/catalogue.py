@@ -1,0 +1,61 @@
+"""The modules that exist, and those that one session has loaded."""
+
+from __future__ import annotations
+
+from importlib import import_module
+
+from mosel_lite.diagnostics import Fault, did_you_mean
+from mosel_lite.library.table import Builtin, Control, Module
+
+# Each Mosel module and the Python modules that declare its parts. They are imported only when a model uses them.
+PARTS = {
+    "core": "core.numbers core.strings core.containers core.constraints core.solutions core.streams core.controls",
+    "mmxprs": "mmxprs.optimizing mmxprs.loaded mmxprs.controls",
+}
+
+
+def parts_of(name: str) -> list[Module]:
+    return [import_module(f"mosel_lite.library.{part}").module for part in PARTS[name].split()]
+
+
+def module_that_defines(word: str) -> str | None:
+    for name in PARTS:
+        for part in parts_of(name):
+            if word in part.routines or word in part.constants or word in part.types or word.lower() in part.controls:
+                return name
+    return None
+
+
+class Library:
+    def __init__(self) -> None:
+        self.names: list[str] = []
+        self.parts: list[Module] = []
+        self.load("core")
+
+    def load(self, name: str) -> None:
+        if name not in PARTS:
+            supported = ", ".join(sorted(PARTS.keys() - {"core"}))
+            raise Fault(f"the module `{name}` is not supported", did_you_mean(name, PARTS) or f"supported: {supported}")
+        if name not in self.names:
+            self.names.append(name)
+            for part in parts_of(name):
+                for required in part.requires:
+                    self.load(required)
+                if part not in self.parts:
+                    self.parts.append(part)
+
+    def routines(self, name: str) -> list[Builtin]:
+        return [builtin for part in self.parts for builtin in part.routines.get(name, ())]
+
+    def control(self, name: str) -> Control | None:
+        plain = name.lower().rpartition(".")[2]
+        return next((part.controls[plain] for part in self.parts[::-1] if plain in part.controls), None)
+
+    def unknown_control(self, name: str) -> Fault:
+        known = [control.name for part in self.parts for control in part.controls.values()]
+        module = module_that_defines(name)
+        return Fault(f"there is no control `{name}`", f'add `uses "{module}"`' if module else did_you_mean(name, known))
+
+    def words(self) -> list[str]:
+        tables = [table for part in self.parts for table in (part.routines, part.constants, part.types)]
+        return [word for table in tables for word in table if word.isidentifier()]

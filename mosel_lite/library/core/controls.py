@@ -1,0 +1,107 @@
+from __future__ import annotations
+
+import os
+from typing import Any
+
+from mosel_lite.datatypes import BOOLEAN, INTEGER, REAL, STRING, type_of_scalar
+from mosel_lite.diagnostics import Fault
+from mosel_lite.library.table import Module
+from mosel_lite.runtime.state import Exit, Runtime
+
+module = Module("core", "Controls")
+
+
+def set_tolerance(runtime: Runtime, tolerance: float) -> None:
+    if not tolerance >= 0:
+        raise Fault("zerotol cannot be negative")
+    runtime.namespace["zerotol"] = tolerance
+    runtime.printer.zero = tolerance if runtime.control("txtztol") else 0.0
+
+
+def set_zero_printing(runtime: Runtime, wanted: bool) -> None:
+    runtime.printer.zero = runtime.control("zerotol") if wanted else 0.0
+
+
+def set_folder(runtime: Runtime, name: str) -> None:
+    folder = runtime.folders.find(name)
+    if folder is None or not folder.is_dir():
+        raise Fault(f"there is no folder {name}")
+    runtime.folders.working = folder
+
+
+def working_folder(runtime: Runtime) -> str:
+    return os.path.abspath(runtime.folders.working)
+
+
+module.control("zerotol", 1e-13, "The tolerance of comparisons between reals.", write=set_tolerance)
+module.control("txtztol", True, "Whether a real below zerotol prints as 0.", write=set_zero_printing)
+module.control(
+    "realfmt", "%.10g", "How reals are printed.", write=lambda runtime, text: runtime.printer.set_real_format(text)
+)
+module.control("autofinal", True, "Whether `initializations from` finalizes the sets that it reads.")
+module.control("ioctrl", False, "Whether the model goes on after an input or output error.")
+module.control(
+    "iostatus",
+    0,
+    "Not 0 after such an error; reading it resets it.",
+    read=lambda runtime: runtime.controls.pop("iostatus", 0),
+)
+module.control("nbread", 0, "How many items the last `read` or `initializations from` recognised.")
+module.control("readcnt", False, "Accepted; `getreadcnt` always counts.")
+module.control("workdir", "", "The working directory.", read=working_folder, write=set_folder)
+module.control(
+    "tmpdir", "", "A folder that lasts as long as the run.", read=lambda runtime: str(runtime.folders.temporary)
+)
+module.control(
+    "parser_version", "6.0.0", "The release of Mosel whose behaviour is followed.", read=lambda runtime: "6.0.0"
+)
+
+module.describe("getparam(name: string): any", "The value of a control or an attribute.")
+
+
+@module.routine(*(f"setparam(name: string, value: {scalar})" for scalar in ("integer", "real", "boolean", "string")))
+def set_control(runtime: Runtime, name: str, value: Any) -> None:
+    """Sets a control. Letter case does not matter in its name."""
+    control = runtime.library.control(name)
+    if control is None and name.lower().rpartition(".")[2].startswith(("xprs_", "xslp_", "xnlp_")):
+        runtime.warn(
+            f"the control {name} is not known, and has no effect", runtime.library.unknown_control(name).diagnostic.hint
+        )
+        return
+    if control is None:
+        raise runtime.library.unknown_control(name)
+    if control.read and not control.write:
+        raise Fault(f"{control.name} can be read but not set")
+    given = type_of_scalar(value)
+    if (given == STRING) != (control.type == STRING) or (
+        given == REAL and control.type in (INTEGER, BOOLEAN) and value % 1
+    ):
+        raise Fault(f"{control.name} takes a value of type {control.type}, not {given}")
+    runtime.set_control(control, type(control.default)(value))
+
+
+@module.routine(
+    *(f"localsetparam(name: string, value: {scalar})" for scalar in ("integer", "real", "boolean", "string"))
+)
+def set_local_control(runtime: Runtime, name: str, value: Any) -> None:
+    """Sets a control until the routine returns."""
+    if (control := runtime.library.control(name)) and runtime.local_controls:
+        runtime.local_controls[-1].append((control, runtime.control(name)))
+    set_control(runtime, name, value)
+
+
+@module.routine("exit(status: integer)")
+def leave(status: int) -> None:
+    """Ends the model with this exit status."""
+    raise Exit(status)
+
+
+@module.routine(
+    "assert(test: boolean)",
+    "assert(test: boolean, message: string)",
+    "assert(test: boolean, message: string, status: integer)",
+)
+def check(test: bool, message: str = "", status: int = 1) -> None:
+    """Stops the model if the test fails. Active only under `options keepassert`."""
+    if not test:
+        raise Fault(f"the assertion failed{': ' * bool(message)}{message}")

@@ -1,0 +1,1 @@
+"""Solving, as the module mmxprs offers it."""

@@ -1,0 +1,188 @@
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from mosel_lite.diagnostics import Fault
+from mosel_lite.library.table import Module
+from mosel_lite.runtime.arrays import Array
+from mosel_lite.runtime.linear import Linear
+from mosel_lite.runtime.sets import Set
+from mosel_lite.runtime.state import Runtime
+
+if TYPE_CHECKING:
+    from mosel_lite.solving.loaded import Loaded
+    from mosel_lite.solving.matrix import Basis
+
+module = Module("mmxprs", "The loaded problem")
+INFINITY = 1e20
+
+
+class SavedBasis:
+    statuses: Basis | None = None
+
+    def assign(self, other: SavedBasis) -> None:
+        self.statuses = other.statuses
+
+
+class SavedSolution:
+    def __init__(self) -> None:
+        self.values: dict[int, float] = {}
+
+    def assign(self, other: SavedSolution) -> None:
+        self.values = dict(other.values)
+
+
+module.types |= {"basis": SavedBasis, "mpsol": SavedSolution}
+module.define("reset(&b: basis)", lambda basis: basis.assign(SavedBasis()), "")
+module.define("getsol(s: mpsol, x: mpvar): real", lambda saved, variable: saved.values.get(variable, 0.0), "")
+module.define(
+    "setsol(&s: mpsol, x: mpvar, value: real)",
+    lambda saved, variable, value: saved.values.update({variable: value}),
+    "Sets a value in a saved solution.",
+)
+
+
+@module.routine(
+    "loadprob(force: boolean, objective: linctr)", "loadprob(force: boolean, objective: linctr, extra: set of mpvar)"
+)
+def load_forcing(runtime: Runtime, force: bool, objective: Linear, extra: Set | None = None) -> None:
+    """Loads the problem without solving it, if it has changed or `force` is true."""
+    from mosel_lite.solving.loading import load
+
+    load(runtime, objective, force, list(extra or ()))
+
+
+@module.routine("loadprob(objective: linctr)", "loadprob(objective: linctr, extra: set of mpvar)")
+def load_problem(runtime: Runtime, objective: Linear, extra: Set | None = None) -> None:
+    load_forcing(runtime, False, objective, extra)
+
+
+@module.routine("unloadprob")
+def unload(runtime: Runtime) -> None:
+    """Forgets the loaded problem, with any changes made to it."""
+    runtime.problem.loaded = None
+
+
+def require_loaded(runtime: Runtime, what: str) -> Loaded:
+    if runtime.problem.loaded is None:
+        raise Fault(f"`{what}` needs a loaded problem", "call `loadprob(objective)` first")
+    return runtime.problem.loaded
+
+
+def _set_bound(runtime: Runtime, side: str, variable: int, value: float) -> None:
+    loaded = runtime.problem.loaded
+    if value != value:
+        raise Fault("a bound must be a number")
+    if loaded is None:
+        runtime.warn(
+            "this has no effect, because no problem is loaded",
+            "call `loadprob` first, or state the bound as a constraint",
+        )
+    elif variable in loaded.column_of:
+        getattr(loaded.matrix, side)[loaded.column_of[variable]] = (
+            value if abs(value) < INFINITY else value * float("inf")
+        )
+        loaded.is_edited = True
+    elif variable:
+        runtime.warn(f"this has no effect, because {runtime.variables.name(variable)} is not in the loaded problem")
+
+
+def _bound(runtime: Runtime, side: str, variable: int, default: float) -> float:
+    loaded = runtime.problem.loaded
+    if loaded is None or variable not in loaded.column_of:
+        return default
+    return min(max(float(getattr(loaded.matrix, side)[loaded.column_of[variable]]), -INFINITY), INFINITY)
+
+
+@module.routine("setlb(x: mpvar, bound: real)")
+def set_lower(runtime: Runtime, variable: int, value: float) -> None:
+    """Sets a lower bound in the loaded problem, until the next load."""
+    _set_bound(runtime, "lower", variable, value)
+
+
+@module.routine("setub(x: mpvar, bound: real)")
+def set_upper(runtime: Runtime, variable: int, value: float) -> None:
+    """Sets an upper bound in the loaded problem, until the next load."""
+    _set_bound(runtime, "upper", variable, value)
+
+
+@module.routine("getlb(x: mpvar): real")
+def lower(runtime: Runtime, variable: int) -> float:
+    """The lower bound in the loaded problem."""
+    return _bound(runtime, "lower", variable, 0.0)
+
+
+@module.routine("getub(x: mpvar): real")
+def upper(runtime: Runtime, variable: int) -> float:
+    """The upper bound in the loaded problem."""
+    return _bound(runtime, "upper", variable, INFINITY)
+
+
+@module.routine("setmatcoeff(C: linctr, x: mpvar, value: real)")
+def set_entry(runtime: Runtime, constraint: Linear, variable: int, value: float) -> None:
+    """Sets a coefficient in the loaded problem, until the next load."""
+    loaded = require_loaded(runtime, "setmatcoeff")
+    if constraint.problem is not runtime.problem or not loaded.set_entry(constraint.row, variable, value):
+        raise Fault("the constraint or the variable is not in the loaded problem")
+
+
+@module.routine("setmatcoeff(C: linctr, value: real)")
+def set_side(runtime: Runtime, constraint: Linear, value: float) -> None:
+    loaded = require_loaded(runtime, "setmatcoeff")
+    if constraint.problem is not runtime.problem or not loaded.set_side(constraint.row, value):
+        raise Fault("the constraint is not in the loaded problem")
+
+
+@module.routine("fixglobal", "fixglobal(options: integer)", "fixglobal(rounded: boolean)", "fixmipentities")
+def fix_integers(runtime: Runtime, options: int = 0) -> None:
+    """Fixes the integer variables of the loaded problem at their values, so that the next solve gives duals."""
+    loaded, solution = require_loaded(runtime, "fixglobal"), runtime.problem.solution
+    if solution is None or solution.values is None or len(solution.values) != loaded.matrix.column_count:
+        raise Fault("`fixglobal` needs a solution of the loaded problem")
+    loaded.fix_discrete(solution.values)
+
+
+@module.routine("savebasis(&b: basis)")
+def save_basis(runtime: Runtime, basis: SavedBasis) -> None:
+    """Keeps the basis of the last solve."""
+    solution = runtime.problem.solution
+    basis.statuses = solution.basis if solution else None
+
+
+@module.routine("loadbasis(b: basis)")
+def load_basis(runtime: Runtime, basis: SavedBasis) -> None:
+    """Starts the next solve from a saved basis."""
+    require_loaded(runtime, "loadbasis")
+    runtime.problem.start_basis = basis.statuses
+
+
+@module.routine("savesol(&s: mpsol)")
+def save_solution(runtime: Runtime, saved: SavedSolution) -> None:
+    """Keeps the values of the last solution."""
+    saved.values = dict(runtime.problem.solution.value_of) if runtime.problem.solution else {}
+
+
+@module.routine("addmipsol(name: string, values: array(mpvar) of real)", "addmipsol(name: string, s: mpsol)")
+def add_start(runtime: Runtime, name: str, values: Array | SavedSolution) -> None:
+    """Offers the next solve a starting solution, whole or in part."""
+    runtime.problem.hints.append(dict(values.entries() if isinstance(values, Array) else values.values))
+
+
+@module.routine("loadmipsol(values: array(mpvar) of real): integer", "loadmipsol(s: mpsol): integer", effects=True)
+def load_start(runtime: Runtime, values: Array | SavedSolution) -> int:
+    """As `addmipsol`, for a whole solution. Gives 0 if it is feasible, and 1 if it is not."""
+    add_start(runtime, "", values)
+    return int(not require_loaded(runtime, "loadmipsol").accepts(runtime.problem.hints[-1]))
+
+
+@module.routine("writeprob(file: string, flags: string)")
+def write_loaded(runtime: Runtime, name: str, flags: str) -> None:
+    """Writes the loaded problem as MPS, or with the flag "l" in the LP format."""
+    from mosel_lite.solving.writing import write_matrix
+
+    matrix = require_loaded(runtime, "writeprob").matrix.changed(maximize=runtime.problem.maximize)
+    path = runtime.folders.for_writing(name)
+    as_mps = "l" not in flags and path.suffix != ".lp"
+    write_matrix(
+        runtime, runtime.problem, matrix, path if path.suffix else path.with_suffix(".mps" if as_mps else ".lp"), as_mps
+    )

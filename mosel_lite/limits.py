@@ -1,0 +1,8 @@
+"""The sizes past which a model is refused."""
+
+SOURCE_BYTES = 16 * 2**20
+NESTING = 200
+INCLUDE_DEPTH = 32
+CALL_DEPTH = 50_000
+DENSE_CELLS = 100_000_000
+EXPRESSION_DEPTH = 1_000

@@ -1,0 +1,40 @@
+"""What the user chooses for a run, and the listener that hears how it goes."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, NamedTuple
+
+from mosel_lite.diagnostics import Diagnostic
+
+if TYPE_CHECKING:
+    from mosel_lite.runtime.problem import Problem
+    from mosel_lite.solving.matrix import Matrix
+
+SOLVERS = ("auto", "glop", "highs", "scip", "pdlp", "cp-sat")
+
+
+class Options(NamedTuple):
+    solver: str = "auto"
+    time_limit: float | None = None
+    verbose: bool = False
+    stop_before_solving: bool = False
+    fast_paths: bool = True
+
+
+class Listener:
+    """Hears everything that is not the model's own output. This one ignores it."""
+
+    def tell(self, diagnostic: Diagnostic) -> None:
+        """A warning or a note."""
+
+    def log(self, line: str) -> None:
+        """A line of the solver's log."""
+
+    @contextmanager
+    def solving(self, matrix: Matrix) -> Iterator[None]:
+        yield
+
+    def solved(self, problem: Problem) -> None:
+        pass

@@ -1,0 +1,1 @@
+"""Results as data, for the command line, the REPL and Python."""

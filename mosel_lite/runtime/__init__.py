@@ -1,0 +1,1 @@
+"""The values and the state of a running model."""

@@ -1,0 +1,236 @@
+"""Arrays. A key is the index itself with one dimension, and a tuple with more."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, product
+from math import prod
+from typing import TYPE_CHECKING, Any
+
+from mosel_lite import limits
+from mosel_lite.datatypes import BLANKS, ArrayType
+from mosel_lite.diagnostics import Fault
+from mosel_lite.runtime.sets import Range, Set
+
+if TYPE_CHECKING:
+    from mosel_lite.runtime.makers import Maker
+
+
+def written(index: Any) -> str:
+    """An index as a model would write it."""
+    return f'"{index}"' if isinstance(index, str) else str(index).lower() if isinstance(index, bool) else str(index)
+
+
+def describe_set(members: Set) -> str:
+    if isinstance(members, Range):
+        text = f"{members.members.start}..{members.members.stop - 1}"
+    else:
+        shown = [written(member) for member in members.ordered()[:6]]
+        text = "{" + ", ".join(shown) + (f", ... {len(members) - 6:,} more" if len(members) > 6 else "") + "}"
+    return f"{members.name} = {text}" if members.name else text
+
+
+class Array:
+    name = "the array"
+    dynamic = False
+
+    def __init__(self, array_type: ArrayType, sets: Sequence[Set], element: Maker) -> None:
+        self.type = array_type
+        self.sets = tuple(sets)
+        self.element = element
+
+    def __getitem__(self, key: Any) -> Any:
+        raise NotImplementedError
+
+    def put(self, key: Any, value: Any) -> None:
+        raise NotImplementedError
+
+    def edit(self, key: Any) -> Any:
+        """The cell's value, to be changed in place. The cell is created if need be."""
+        return self[key]
+
+    def delete(self, key: Any) -> None:
+        if self.type.element in BLANKS:
+            self.put(key, self.element.make())
+
+    def empty(self) -> None:
+        for key, _ in list(self.stored()):
+            self.delete(key)
+
+    def stored(self) -> Iterable[tuple[Any, Any]]:
+        """The cells that take up memory, in no promised order."""
+        return self.entries()
+
+    def entries(self) -> Iterable[tuple[Any, Any]]:
+        """The cells that exist, in the order of the index sets."""
+        return ((key, self[key]) for key in self.all_keys())
+
+    def all_keys(self) -> Iterator[Any]:
+        return iter(self.sets[0]) if len(self.sets) == 1 else product(*self.sets)
+
+    def indices(self, key: Any) -> tuple[Any, ...]:
+        return (key,) if len(self.sets) == 1 else key
+
+    def key(self, indices: Sequence[Any]) -> Any:
+        return indices[0] if len(self.sets) == 1 else tuple(indices)
+
+    def covers(self, key: Any) -> bool:
+        return all(index in members.members for index, members in zip(self.indices(key), self.sets, strict=True))
+
+    def exists(self, key: Any) -> bool:
+        return self.covers(key)
+
+    def size(self) -> int:
+        return prod(map(len, self.sets))
+
+    def cell_name(self, key: Any) -> str:
+        return f"{self.name}({','.join(map(written, self.indices(key)))})"
+
+    def check_range(self, key: Any) -> None:
+        for place, (index, members) in enumerate(zip(self.indices(key), self.sets, strict=True), 1):
+            if members.final and index not in members.members:
+                which = f"index {place}" if len(self.sets) > 1 else "the index"
+                reason = f"{which} is {written(index)}, which is not in {describe_set(members)}"
+                raise Fault(f"{self.cell_name(key)} is out of range: {reason}")
+
+
+class DenseArray(Array):
+    """Nested lists over constant sets, which generated code subscripts directly.
+
+    A dimension whose `layout` entry is a number is a range that starts there: its lists are padded so that the index
+    is the position. Any other dimension has a dictionary of positions.
+    """
+
+    def __init__(
+        self, array_type: ArrayType, sets: Sequence[Set], element: Maker, layout: Sequence[int | None]
+    ) -> None:
+        super().__init__(array_type, sets, element)
+        check_size(max(self.size(), prod(len(members) or 1 for members in sets)))
+        self.padding = [first or 0 for first in layout]
+        self.positions = [
+            dict(zip(members, range(len(members)), strict=True)) if first is None else None
+            for members, first in zip(sets, layout, strict=True)
+        ]
+        self.cells = self._nest(0)
+
+    def _nest(self, dimension: int) -> list[Any]:
+        count = len(self.sets[dimension])
+        cells: list[Any] = [None] * self.padding[dimension]
+        if dimension == len(self.sets) - 1:
+            cells += self.element.many(count)
+        else:
+            cells += [self._nest(dimension + 1) for _ in range(count)]
+        return cells
+
+    def _locate(self, key: Any) -> tuple[list[Any], int]:
+        cells: Any = [self.cells]
+        position = 0
+        for index, members, positions in zip(self.indices(key), self.sets, self.positions, strict=True):
+            if index not in members.members:
+                self.check_range(key)
+            cells, position = cells[position], index if positions is None else positions[index]
+        return cells, position
+
+    def __getitem__(self, key: Any) -> Any:
+        cells, position = self._locate(key)
+        return cells[position]
+
+    def put(self, key: Any, value: Any) -> None:
+        cells, position = self._locate(key)
+        cells[position] = value
+
+    def rows(self) -> list[list[Any]]:
+        """The innermost lists, padding included."""
+        rows = [self.cells]
+        for padding in self.padding[:-1]:
+            rows = [inner for row in rows for inner in row[padding:]]
+        return rows
+
+    def entries(self) -> Iterable[tuple[Any, Any]]:
+        padding = self.padding[-1]
+        return zip(self.all_keys(), chain.from_iterable(row[padding:] for row in self.rows()), strict=True)
+
+
+def check_size(cells: int) -> None:
+    if cells > limits.DENSE_CELLS:
+        message = f"this array would have {cells:,} cells; the limit is {limits.DENSE_CELLS:,}"
+        raise Fault(message, "declare it `dynamic`, so that only the cells in use take memory")
+
+
+class GrowingArray(dict[Any, Any], Array):
+    """A plain array over sets that may still grow. Every tuple of its sets has a cell, made on first use."""
+
+    __hash__ = object.__hash__  # type: ignore[assignment]
+
+    def __init__(self, array_type: ArrayType, sets: Sequence[Set], element: Maker) -> None:
+        Array.__init__(self, array_type, sets, element)
+        self._holds_scalars = array_type.element in BLANKS
+
+    def __missing__(self, key: Any) -> Any:
+        if not self.covers(key):
+            self.check_range(key)
+            return self.element.outside(self, key)
+        if self._holds_scalars:
+            return self.element.make()
+        value = self[key] = self.element.make()
+        return value
+
+    def admit(self, key: Any) -> None:
+        """Add the key's indices to the index sets."""
+        if not self.covers(key):
+            self.check_range(key)
+            for index, members in zip(self.indices(key), self.sets, strict=True):
+                members.add(index)
+
+    def put(self, key: Any, value: Any) -> None:
+        if key not in self:
+            self.admit(key)
+        self[key] = value
+
+    def edit(self, key: Any) -> Any:
+        if key not in self:
+            self.admit(key)
+            self[key] = self.element.make()
+        return self[key]
+
+    def stored(self) -> Iterable[tuple[Any, Any]]:
+        return self.items()
+
+    def entries(self) -> Iterable[tuple[Any, Any]]:
+        check_size(self.size())
+        return Array.entries(self)
+
+
+class DynamicArray(GrowingArray):
+    """`dynamic` or `hashmap`: a cell exists once it is assigned or created."""
+
+    dynamic = True
+
+    def __init__(self, array_type: ArrayType, sets: Sequence[Set], element: Maker) -> None:
+        super().__init__(array_type, sets, element)
+        self.deleted = 0
+        self.selections: dict[Any, Any] = {}
+
+    def __missing__(self, key: Any) -> Any:
+        return self.element.absent()
+
+    def exists(self, key: Any) -> bool:
+        return key in self
+
+    def size(self) -> int:
+        return len(self)
+
+    def delete(self, key: Any) -> None:
+        if key in self:
+            self.element.release(self, key, self.pop(key))
+            self.deleted += 1
+
+    def empty(self) -> None:
+        super().empty()
+        self.selections.clear()
+
+    def entries(self) -> Iterable[tuple[Any, Any]]:
+        def ranks(key: Any) -> list[int]:
+            return [members.rank(index) for index, members in zip(self.indices(key), self.sets, strict=True)]
+
+        return [(key, self[key]) for key in sorted(filter(self.covers, self), key=ranks)]

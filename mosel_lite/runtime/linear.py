@@ -1,0 +1,107 @@
+"""The value of a `linctr`: one linear expression, constant included, and what is said about it."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from mosel_lite.datatypes import Kind
+
+if TYPE_CHECKING:
+    from mosel_lite.runtime.problem import Problem
+    from mosel_lite.runtime.sites import Origin
+
+
+class Linear:
+    """Terms are only appended, so `+=` costs the term. A variable may repeat until `merge` adds its terms up.
+
+    The defaults live on the class, which keeps a large array of unassigned constraints cheap.
+    """
+
+    variables: list[int] = []  # noqa: RUF012
+    coefficients: list[float] = []  # noqa: RUF012
+    constant = 0.0
+    kind: int = Kind.UNB
+    width = 0.0  # of a range: the expression lies in [-width, 0]
+    hidden = False
+    problem: Problem | None = None
+    row = -1
+    origin: Origin | None = None
+    _positions: dict[int, int] | None = None
+
+    def parts(self) -> tuple[list[int], list[float], float, int]:
+        return self.variables.copy(), self.coefficients.copy(), self.constant, self.kind
+
+    def replace(self, variables: list[int], coefficients: list[float], constant: float, kind: int) -> None:
+        self.variables = variables
+        self.coefficients = coefficients
+        self.constant = constant
+        self.kind = kind
+        if self._positions is not None:
+            self._positions = None
+
+    def become(self, other: Linear) -> None:
+        self.replace(*other.parts())
+        self.width = other.width
+
+    def touch(self) -> None:
+        if self.problem is not None:
+            self.problem.edited[self.row] = self
+
+    def add(self, variables: list[int], coefficients: list[float], constant: float) -> None:
+        if self.variables:
+            self.variables += variables
+            self.coefficients += coefficients
+        else:
+            self.variables, self.coefficients = variables, coefficients
+        self.constant += constant
+        self.touch()
+
+    def merge(self) -> dict[int, int]:
+        """Add up the terms appended since the last merge. Gives each variable's position."""
+        if self._positions is None:
+            self._positions, self.variables, self.coefficients = {}, self.variables.copy(), self.coefficients.copy()
+        positions, variables, coefficients = self._positions, self.variables, self.coefficients
+        merged = len(positions)
+        if merged < len(variables):
+            fresh = zip(variables[merged:], coefficients[merged:], strict=True)
+            del variables[merged:], coefficients[merged:]
+            for variable, coefficient in fresh:
+                if variable in positions:
+                    coefficients[positions[variable]] += coefficient
+                elif variable:
+                    positions[variable] = len(variables)
+                    variables.append(variable)
+                    coefficients.append(coefficient)
+        return positions
+
+    def terms(self) -> dict[int, float]:
+        self.merge()
+        pairs = zip(self.variables, self.coefficients, strict=True)
+        return {variable: float(coefficient) for variable, coefficient in pairs if coefficient}
+
+    def coefficient(self, variable: int) -> float:
+        position = self.merge().get(variable)
+        return 0.0 if position is None else float(self.coefficients[position])
+
+    def set_coefficient(self, variable: int, coefficient: float) -> None:
+        position = self.merge().get(variable)
+        if position is None:
+            self.add([variable], [coefficient], 0.0)
+        else:
+            self.coefficients[position] = coefficient
+            self.touch()
+
+
+def linear(variables: list[int], coefficients: list[float], constant: float = 0.0, kind: int = Kind.UNB) -> Linear:
+    made = Linear()
+    made.replace(variables, coefficients, constant, kind)
+    return made
+
+
+def add_scaled(variables: list[int], coefficients: list[float], source: Linear, scale: float) -> float:
+    """Append `scale` times `source` to the two lists, and give its constant."""
+    if len(source.variables) > 64:
+        source.merge()  # or an expression that is built from itself would double in length each time
+    variables += source.variables
+    coefficients += source.coefficients if scale == 1 else [scale * factor for factor in source.coefficients]
+    return scale * source.constant

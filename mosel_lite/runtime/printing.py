@@ -1,0 +1,82 @@
+"""Values as `write` shows them."""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+from mosel_lite.diagnostics import Fault
+from mosel_lite.runtime.arrays import Array
+from mosel_lite.runtime.linear import Linear
+from mosel_lite.runtime.makers import Record
+from mosel_lite.runtime.sets import Range, Set
+
+REAL_FORMAT = re.compile(r"[^%]*%[-+ #0]*\d{0,3}(?:\.\d{0,3})?l?[eEfFgGjy][^%]*")
+
+
+def without_negative_zero(text: str) -> str:
+    """A small negative number that rounds to zero loses its sign, and keeps its width."""
+    if "-0" in text and not re.search(r"[1-9]", text):
+        return text.replace("-", " " if text.startswith(" ") else "", 1)
+    return text
+
+
+class Printer:
+    def __init__(self) -> None:
+        self.real_format = "%.10g"
+        self.zero = 1e-13
+
+    def set_real_format(self, pattern: str) -> None:
+        if not REAL_FORMAT.fullmatch(pattern):
+            raise Fault(f'"{pattern}" is not a format for one real', 'write it like "%.2f" or "%g"')
+        self.real_format = pattern
+
+    def real(self, number: float) -> str:
+        number = 0.0 if -self.zero <= number <= self.zero else number
+        if self.real_format[-1] in "jy":
+            return repr(number).removesuffix(".0")
+        return without_negative_zero(self.real_format % number)
+
+    def show(self, value: Any) -> str:
+        kind = type(value)
+        if kind is str:
+            return value  # type: ignore[no-any-return]
+        if kind is float:
+            return self.real(value)
+        if kind is int:
+            return integer_text(value)
+        if kind is bool:
+            return "true" if value else "false"
+        return self._compound(value)
+
+    def _element(self, value: Any) -> str:
+        return f"`{value}'" if type(value) is str else self.show(value)
+
+    def _joined(self, values: Any) -> str:
+        return ",".join(map(self._element, values))
+
+    def _compound(self, value: Any) -> str:
+        match value:
+            case Range():
+                return f"{value.members.start}..{value.members.stop - 1}"
+            case Set():
+                return "{" + self._joined(value) + "}"
+            case list():
+                return f"[{self._joined(value)}]"
+            case Array() if value.dynamic:
+                cells = (f"({self._joined((*value.indices(key), cell))})" for key, cell in value.entries())
+                return f"[{','.join(cells)}]"
+            case Array():
+                return f"[{self._joined(cell for _, cell in value.entries())}]"
+            case Record():
+                return "[" + " ".join(f"{name}={self._element(field)}" for name, field in value.fields.items()) + "]"
+            case Linear():
+                return "<linctr>"
+        return str(value) if "__str__" in vars(type(value)) else f"<{type(value).__name__.lower()}>"
+
+
+def integer_text(number: int) -> str:
+    try:
+        return str(number)
+    except ValueError:
+        raise OverflowError from None

@@ -1,0 +1,87 @@
+"""The steps of `read` and `readln`. They never fail: the control `nbread` counts the items recognised."""
+
+from __future__ import annotations
+
+import re
+from typing import TYPE_CHECKING, Any
+
+from mosel_lite.datatypes import BOOLEAN, INTEGER, REAL, STRING, Type
+from mosel_lite.syntax.scanner import unescape
+
+if TYPE_CHECKING:
+    from mosel_lite.runtime.state import Runtime
+
+BLANK = re.compile(r"\s*")
+TOKENS = {
+    INTEGER: re.compile(r"[-+]?[0-9]{1,18}(?![0-9]|\.0*[1-9]|[eE][-+]?[0-9])(?:\.0*)?"),
+    REAL: re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"),
+    BOOLEAN: re.compile(r"(?:true|false|0|1)\b", re.IGNORECASE),
+    STRING: re.compile(r""""(?:[^"\\\n]|\\.)*"|'[^'\n]*'|\S+"""),
+}
+
+
+class Reading:
+    within_line = False
+    failed = False
+    value: Any = None
+
+
+def begin(runtime: Runtime, within_line: bool) -> None:
+    reading = runtime.state(Reading)
+    reading.within_line, reading.failed = within_line, False
+    runtime.controls["nbread"] = 0
+    if within_line:
+        runtime.streams.input.has_more()
+
+
+def _skip_blanks(runtime: Runtime, reading: Reading) -> None:
+    source = runtime.streams.input
+    while reading.within_line or source.has_more():
+        blanks = BLANK.match(source.line, source.position)
+        source.position = blanks.end() if blanks else source.position
+        if reading.within_line or source.position < len(source.line):
+            return
+
+
+def _take(runtime: Runtime, pattern: re.Pattern[str]) -> str | None:
+    reading, source = runtime.state(Reading), runtime.streams.input
+    if reading.failed:
+        return None
+    _skip_blanks(runtime, reading)
+    token = pattern.match(source.line, source.position)
+    if token is None:
+        reading.failed = True
+        return None
+    source.position = token.end()
+    runtime.controls["nbread"] += 1
+    return token[0]
+
+
+def find(runtime: Runtime, wanted: Type) -> bool:
+    token = _take(runtime, TOKENS[wanted])
+    if token is None:
+        return False
+    value: Any = token
+    if wanted == INTEGER:
+        value = int(token.partition(".")[0])
+    elif wanted == REAL:
+        value = float(token)
+    elif wanted == BOOLEAN:
+        value = token.lower() in ("true", "1")
+    elif len(token) > 1 and token[0] == token[-1] and token[0] in "'\"":
+        value = unescape(token[1:-1]) if token[0] == '"' else token[1:-1]
+    runtime.state(Reading).value = value
+    return True
+
+
+def found(runtime: Runtime) -> Any:
+    return runtime.state(Reading).value
+
+
+def match(runtime: Runtime, expected: Any) -> None:
+    _take(runtime, re.compile(r"\s*".join(map(re.escape, runtime.printer.show(expected).split()))))
+
+
+def finish(runtime: Runtime) -> None:
+    if runtime.state(Reading).within_line:
+        runtime.streams.input.position = len(runtime.streams.input.line)

@@ -1,0 +1,60 @@
+"""What to say about a name that is not defined."""
+
+from __future__ import annotations
+
+from mosel_lite.diagnostics import Fault, Span, did_you_mean
+from mosel_lite.library.catalogue import module_that_defines
+from mosel_lite.semantics.checker import AlreadyReported, Checker
+
+SIZE = "the size of a set, list or array is `getsize(S)` or `S.size`"
+PRINT = 'print with `writeln("text", value)`'
+SOLVE = "solve with `minimize(objective)` or `maximize(objective)`"
+HABITS = {
+    **dict.fromkeys(("card", "len", "length", "size", "numel"), SIZE),
+    **dict.fromkeys(("print", "printf", "println", "display", "disp"), PRINT),
+    **dict.fromkeys(("solve", "optimize", "optimise"), SOLVE),
+    **dict.fromkeys(("int", "trunc"), "write `integer`"),
+    **dict.fromkeys(("float", "double"), "write `real`"),
+    **dict.fromkeys(("inf", "infinity", "Inf"), "write `INFINITY` or `MAX_REAL`"),
+    **dict.fromkeys(("True", "False"), "write `true` or `false`"),
+    "str": "write `string`",
+    "bool": "write `boolean`",
+    "binary": "declare an `mpvar`, then state `x is_binary`",
+    "pow": "a power is written `a^b`",
+    "value": "the value of a variable is `getsol(x)` or `x.sol`",
+    "continue": "write `next`",
+    "returned": "only a function has a result",
+    "rand": "write `random`",
+}
+KEYWORDS = (
+    "sum",
+    "prod",
+    "forall",
+    "while",
+    "true",
+    "false",
+    "integer",
+    "real",
+    "string",
+    "boolean",
+    "mpvar",
+    "linctr",
+    "range",
+)
+
+
+def undefined(checker: Checker, name: str, span: Span, hint: str = "") -> Exception:
+    """The fault for an unknown name. Each is reported once; so is each missing module."""
+    if name in checker.doubtful_names:
+        return AlreadyReported()
+    checker.doubtful_names.add(name)
+    if module := module_that_defines(name):
+        checker.library.load(module)
+        return Fault(f"`{name}` comes from the module {module}", f'add `uses "{module}"` after the `model` line', span)
+    if checker.module_refused:
+        return AlreadyReported()
+    own = [known for scope in checker.scope.chain() for known in scope.names]
+    hint = (
+        HABITS.get(name) or did_you_mean(name, own) or hint or did_you_mean(name, [*checker.library.words(), *KEYWORDS])
+    )
+    return Fault(f"`{name}` is not defined", hint, span)

@@ -1,0 +1,151 @@
+"""The state that the checking rules share, and the dispatch from a syntax node to its rule."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+from mosel_lite import limits
+from mosel_lite.datatypes import UNKNOWN, Type
+from mosel_lite.diagnostics import CompileError, Diagnostic, Fault, Span
+from mosel_lite.files import Folders
+from mosel_lite.library.catalogue import Library
+from mosel_lite.semantics import typed
+from mosel_lite.semantics.symbols import Meaning, Routine, Scope, Symbol
+from mosel_lite.semantics.typed import Expression, Statement
+from mosel_lite.syntax import nodes
+
+
+class AlreadyReported(Exception):
+    """A part of this node has an error, so nothing more is said about it."""
+
+
+def require_known(*expressions: Expression) -> None:
+    if any(expression.type == UNKNOWN for expression in expressions):
+        raise AlreadyReported
+
+
+class Frame:
+    """The routine being checked, or the top level."""
+
+    def __init__(self, routine: Routine | None, scope: Scope) -> None:
+        self.routine = routine
+        self.scope = scope
+        self.implicit_declarations: list[Statement] = []
+        self.loop_labels: list[str | None] = []
+        self.has_local_controls = False
+
+
+class Checker:
+    def __init__(self, library: Library, folders: Folders, rules: Mapping[type, Callable[..., Any]]) -> None:
+        self.library = library
+        self.folders = folders
+        self.rules = rules
+        self.globals = Scope()
+        self.options: set[str] = set()
+        self.keys_made = 0
+        self.begin({}, None)
+
+    def begin(self, settings: Mapping[str, object], display: Callable[..., None] | None) -> None:
+        """Start on a model or an entry. An expression that stands alone is passed to `display`, if there is one."""
+        self.settings = dict(settings)
+        self.display = display
+        self.scope = self.globals
+        self.frame = Frame(None, self.globals)
+        self.bodies: list[typed.Body] = []
+        self.messages: list[Diagnostic] = []
+        self.doubtful_names: set[str] = set()
+        self.including: list[str] = []
+        self.parameter_names: list[str] = []
+        self.module_refused = False
+        self.depth = 0
+
+    def report(self, fault: Fault, span: Span) -> None:
+        self.messages.append(fault.diagnostic._replace(span=fault.diagnostic.span or span))
+
+    def warn(self, span: Span, message: str, hint: str = "") -> None:
+        self.messages.append(Diagnostic(message, span, hint, severity="warning"))
+
+    @contextmanager
+    def recovering(self, span: Span) -> Iterator[None]:
+        try:
+            yield
+        except Fault as fault:
+            self.report(fault, span)
+        except AlreadyReported:
+            pass
+
+    def expression(self, node: nodes.Node, rule: Callable[..., Expression] | None = None) -> Expression:
+        """An expression with an error has the type UNKNOWN."""
+        self.depth += 1
+        try:
+            if self.depth > limits.EXPRESSION_DEPTH:
+                message = f"this expression nests more than {limits.EXPRESSION_DEPTH:,} deep"
+                raise CompileError([Diagnostic(message, node.span, "split it into several statements")])
+            return (rule or self.rules[type(node)])(self, node)
+        except Fault as fault:
+            self.report(fault, node.span)
+        except AlreadyReported:
+            pass
+        finally:
+            self.depth -= 1
+        return typed.Constant(node.span, UNKNOWN, None)
+
+    def known(self, *parts: nodes.Node) -> list[Expression]:
+        expressions = [self.expression(part) for part in parts]
+        require_known(*expressions)
+        return expressions
+
+    def statements(self, block: list[nodes.Node]) -> list[Statement]:
+        checked: list[Statement] = []
+        for statement in block:
+            with self.recovering(statement.span):
+                checked += self.rules[type(statement)](self, statement)
+        return checked
+
+    @contextmanager
+    def inner_scope(self) -> Iterator[None]:
+        outer = self.scope
+        self.scope = Scope(outer)
+        try:
+            yield
+        finally:
+            self.scope = outer
+
+    def block(self, block: list[nodes.Node]) -> list[Statement]:
+        with self.inner_scope():
+            return self.statements(block)
+
+    def new_key(self, name: str) -> str:
+        self.keys_made += 1
+        return f"{name}#{self.keys_made}"
+
+    def symbol(self, name: nodes.Name, symbol_type: Type, role: Any = "variable", **details: Any) -> Symbol:
+        is_global = self.frame.routine is None and role in ("variable", "constant")
+        return Symbol(name.name, self.new_key(name.name), symbol_type, name.span, role, is_global, **details)
+
+    def temporary(self, value: Expression) -> tuple[typed.Load, Statement]:
+        """A hidden name for a value, and the statement that sets it."""
+        load = loaded(self.symbol(nodes.Name(value.span, ""), value.type, "alias"), value.span)
+        return load, typed.Assign(value.span, load, value)
+
+    def bind(self, name: nodes.Name, meaning: Meaning) -> None:
+        earlier = self.scope.names.get(name.name)
+        if earlier is None:
+            self.scope.names[name.name] = meaning
+            return
+        first = earlier[0] if isinstance(earlier, tuple) else earlier
+        place = first.span if isinstance(first, Symbol | Routine) else first.maker.span
+        how = "by its first assignment" if isinstance(first, Symbol) and first.implicit else ""
+        where = f"on line {place.line}" if place.source is name.span.source else f"at {place.place}"
+        self.report(Fault(f"`{name.name}` is already declared, {how} {where}".replace("  ", " ")), name.span)
+
+    def bind_symbol(self, name: nodes.Name, symbol_type: Type, role: Any = "variable", **details: Any) -> Symbol:
+        symbol = self.symbol(name, symbol_type, role, **details)
+        self.bind(name, symbol)
+        return symbol
+
+
+def loaded(symbol: Symbol, span: Span) -> typed.Load:
+    return typed.Load(span, symbol.type, symbol)

@@ -1,0 +1,173 @@
+"""Declaration blocks, parameters and routines."""
+
+from __future__ import annotations
+
+from mosel_lite.datatypes import BLANKS, LINCTR, NOTHING, STRING, UNKNOWN, SetType, Type
+from mosel_lite.diagnostics import Fault
+from mosel_lite.runtime.arrays import Array
+from mosel_lite.runtime.sets import Set, alphabetical, frozen
+from mosel_lite.semantics import typed
+from mosel_lite.semantics.checker import Checker, Frame, loaded
+from mosel_lite.semantics.coercion import described
+from mosel_lite.semantics.expressions import kept
+from mosel_lite.semantics.settings import parameter_value
+from mosel_lite.semantics.shapes import Namer, detail, fresh, is_type, shape_of
+from mosel_lite.semantics.symbols import Routine, Scope, Shape, Symbol
+from mosel_lite.semantics.typed import Expression, Statement
+from mosel_lite.syntax import nodes
+
+
+def setting(symbol: Symbol, value: Expression) -> Statement:
+    return typed.Assign(symbol.span, loaded(symbol, symbol.span), value)
+
+
+def declarations(checker: Checker, node: nodes.Declarations) -> list[Statement]:
+    made: list[Statement] = []
+    for entry in node.entries:
+        with checker.recovering(entry.span):
+            if node.are_parameters and not isinstance(entry, nodes.Invalid):
+                made.append(parameter(checker, entry))
+            elif isinstance(entry, nodes.TypedNames):
+                shape = shape_of(checker, entry.type, declaring_namer(checker, made))
+                made += [variable(checker, name, shape) for name in entry.names]
+            elif isinstance(entry, nodes.Definition) and is_type(checker, entry.value):
+                shape = shape_of(checker, entry.value, declaring_namer(checker, made), entry.name.name)
+                holder = checker.symbol(entry.name, shape.maker.type, "constant")
+                made.append(setting(holder, shape.maker))
+                checker.bind(entry.name, Shape(shape.type, loaded(holder, entry.span), shape.layout, shape.dynamic))
+            elif isinstance(entry, nodes.Definition):
+                made.append(constant(checker, entry.name, checker.expression(entry.value)))
+            elif isinstance(entry, nodes.Routine):
+                routine(checker, entry)
+    return made
+
+
+def variable(checker: Checker, name: nodes.Name, shape: Shape) -> Statement:
+    return setting(checker.bind_symbol(name, shape.type, shape=shape), fresh(shape, name.name, name.span))
+
+
+def declaring_namer(checker: Checker, made: list[Statement]) -> Namer:
+    def name_set(name: nodes.Name, dimension: int, domain: Shape | Expression) -> Expression:
+        earlier = checker.scope.names.get(name.name)
+        if not (isinstance(earlier, Symbol) and earlier.type == domain.type):
+            made.append(
+                variable(checker, name, domain) if isinstance(domain, Shape) else constant(checker, name, domain)
+            )
+        return checker.expression(name)
+
+    return name_set
+
+
+def constant(checker: Checker, name: nodes.Name, value: Expression) -> Statement:
+    span = name.span
+    if value.type in (LINCTR, NOTHING):
+        hint = f"declare `{name.name}: linctr`, and assign it with `:=` after the block" if value.type == LINCTR else ""
+        checker.report(Fault(f"a constant cannot be {described(value.type)}", hint), value.span)
+        value = typed.Constant(span, UNKNOWN, None)
+    symbol = checker.bind_symbol(name, value.type, "constant", definition=value)
+    if not isinstance(value.type, SetType):
+        return setting(symbol, kept(value))
+    if value.type.element == STRING and isinstance(value, typed.Apply) and value.function is Set:
+        value = typed.Apply(span, value.type, alphabetical, value.arguments)
+    return setting(symbol, typed.Apply(span, value.type, frozen, [value, detail(span, name.name)]))
+
+
+def parameter(checker: Checker, entry: nodes.Node) -> Statement:
+    if not isinstance(entry, nodes.Definition) or is_type(checker, entry.value):
+        if isinstance(entry, nodes.TypedNames):
+            checker.doubtful_names |= {name.name for name in entry.names}
+        raise Fault("a parameter is written `NAME = default`, and takes the type of its default")
+    name, value = entry.name, checker.expression(entry.value)
+    checker.parameter_names.append(name.name)
+    with checker.recovering(name.span):
+        if value.type not in (*BLANKS, UNKNOWN):
+            raise Fault(f"a parameter is a number, a string or a boolean, not {described(value.type)}")
+        if name.name in checker.settings and value.type != UNKNOWN:
+            value = typed.Constant(
+                value.span, value.type, parameter_value(name.name, checker.settings[name.name], value.type)
+            )
+    return constant(checker, name, value)
+
+
+def index_set(array: Array, dimension: int) -> Set:
+    return array.sets[dimension]
+
+
+def routine(checker: Checker, node: nodes.Routine) -> list[Statement]:
+    if checker.scope is not checker.globals:
+        checker.doubtful_names.add(node.name.name)
+        raise Fault("a routine cannot be declared inside another block", "move it to the top level of the model")
+    outer_frame, scope = checker.frame, Scope(checker.globals)
+    made = Routine(node.name.name, checker.new_key(node.name.name), node.span, [], NOTHING, node.body is not None)
+    checker.frame, checker.scope = Frame(made, scope), scope
+    try:
+        prologue = [statement for group in node.parameters for statement in parameter_group(checker, group, made)]
+        result = shape_of(checker, node.result, declaring_namer(checker, prologue)) if node.result else None
+        made.result = result.type if result else NOTHING
+        register(checker, node.name, made)
+        if node.body is not None:
+            checker.bodies.append(body(checker, node, made, prologue, result))
+    finally:
+        checker.frame, checker.scope = outer_frame, checker.globals
+    return []
+
+
+def parameter_group(checker: Checker, group: nodes.TypedNames, made: Routine) -> list[Statement]:
+    named: list[tuple[nodes.Name, int, Type]] = []
+
+    def note_set(name: nodes.Name, dimension: int, domain: Shape | Expression) -> Shape | Expression:
+        named.append((name, dimension, domain.type))
+        return domain
+
+    parameter_type = shape_of(checker, group.type, note_set).type
+    symbols = [checker.bind_symbol(name, parameter_type, "parameter") for name in group.names]
+    made.parameters += symbols
+    array = loaded(symbols[0], group.span)
+    return [
+        setting(
+            checker.bind_symbol(name, set_type, "alias"),
+            typed.Apply(name.span, set_type, index_set, [array, detail(name.span, dimension)]),
+        )
+        for name, dimension, set_type in named
+        if name.name not in checker.scope.names
+    ]
+
+
+def register(checker: Checker, name: nodes.Name, made: Routine) -> None:
+    """Add an overload, or let a definition take the place of its forward declaration."""
+    others = checker.globals.names.get(name.name, ())
+    if not isinstance(others, tuple):
+        checker.report(Fault(f"`{name.name}` is already declared, and not as a routine"), name.span)
+        return
+    types = [symbol.type for symbol in made.parameters]
+    if UNKNOWN in (*types, made.result):
+        checker.doubtful_names.add(name.name)
+        checker.globals.names.pop(name.name, None)
+        return
+    if twin := next((other for other in others if [symbol.type for symbol in other.parameters] == types), None):
+        replaces = checker.display is not None and twin.span.source is not made.span.source
+        if twin.defined and made.defined and not replaces:
+            checker.report(Fault(f"`{made.signature}` is already defined, on line {twin.span.line}"), name.span)
+        elif twin.result != made.result:
+            checker.report(
+                Fault(f"this does not match the earlier `{twin.signature}` on line {twin.span.line}"), name.span
+            )
+        if not made.defined:
+            return
+        made.key = twin.key
+    checker.globals.names[name.name] = (*(other for other in others if other is not twin), made)
+
+
+def body(
+    checker: Checker, node: nodes.Routine, made: Routine, prologue: list[Statement], result: Shape | None
+) -> typed.Body:
+    returned = None
+    if result:
+        prologue.append(variable(checker, nodes.Name(node.span, "returned"), result))
+        meaning = checker.scope.names["returned"]
+        returned = meaning if isinstance(meaning, Symbol) else None
+    statements = checker.statements(node.body or [])
+    frame = checker.frame
+    return typed.Body(
+        node.span, made, [*prologue, *frame.implicit_declarations, *statements], returned, frame.has_local_controls
+    )

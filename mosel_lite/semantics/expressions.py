@@ -1,0 +1,209 @@
+"""Literals, names, calls, cells and fields."""
+
+from __future__ import annotations
+
+from mosel_lite.datatypes import (
+    ANY,
+    INTEGER,
+    LINCTR,
+    MPVAR,
+    NOTHING,
+    RANGE,
+    ROUTINE,
+    STRING,
+    ArrayType,
+    CollectionType,
+    ListType,
+    RecordType,
+    SetType,
+    Type,
+    holds,
+    type_of_scalar,
+)
+from mosel_lite.diagnostics import Fault, Span, counted, did_you_mean
+from mosel_lite.runtime.copying import duplicate
+from mosel_lite.runtime.sets import Set
+from mosel_lite.semantics import operators, typed
+from mosel_lite.semantics.advice import undefined
+from mosel_lite.semantics.checker import AlreadyReported, Checker, loaded, require_known
+from mosel_lite.semantics.coercion import coerce, common_type, converted, described
+from mosel_lite.semantics.overloads import mismatch, overloads, try_call
+from mosel_lite.semantics.shapes import check_element, named_shape
+from mosel_lite.semantics.special_forms import SPECIAL_FORMS, construct
+from mosel_lite.semantics.symbols import Shape, Symbol
+from mosel_lite.semantics.typed import Expression
+from mosel_lite.syntax import nodes
+
+
+def constant(span: Span, value: object) -> typed.Constant:
+    return typed.Constant(span, type_of_scalar(value), value)
+
+
+def literal(checker: Checker, node: nodes.Literal) -> Expression:
+    return constant(node.span, node.value)
+
+
+def file_text(checker: Checker, node: nodes.FileText) -> Expression:
+    return constant(node.span, checker.folders.read_text(node.name))
+
+
+def invalid(checker: Checker, node: nodes.Invalid) -> Expression:
+    raise AlreadyReported
+
+
+def routine_name(checker: Checker, node: nodes.RoutineName) -> Expression:
+    meaning = checker.scope.find(node.name)
+    if meaning is None:
+        raise undefined(checker, node.name, node.span)
+    if not isinstance(meaning, tuple) or len(meaning) > 1:
+        raise Fault(f"`->` needs the name of one routine, which `{node.name}` is not")
+    meaning[0].called = True
+    return typed.Invoke(node.span, ROUTINE, meaning[0], None)
+
+
+def name(checker: Checker, node: nodes.Name) -> Expression:
+    meaning = checker.scope.find(node.name)
+    if isinstance(meaning, Symbol):
+        if meaning.role == "constant" and isinstance(meaning.definition, typed.Constant):
+            return typed.Constant(node.span, meaning.type, meaning.definition.value)
+        return loaded(meaning, node.span)
+    if meaning is None:
+        for part in checker.library.parts:
+            if node.name in part.constants:
+                return constant(node.span, part.constants[node.name])
+    if named_shape(checker, node):
+        raise Fault(f"`{node.name}` is a type, not a value")
+    return call_named(checker, node, [], node.span)
+
+
+def call_named(checker: Checker, target: nodes.Name, arguments: list[nodes.Node], span: Span) -> Expression:
+    word = target.name
+    if word in SPECIAL_FORMS and word not in checker.globals.names:
+        return SPECIAL_FORMS[word](checker, word, arguments, span)
+    if not overloads(checker, word):
+        fault = undefined(checker, word, target.span)
+        for argument in arguments:
+            checker.expression(argument)
+        raise fault
+    return call_with(checker, word, checker.known(*arguments), span)
+
+
+def call_with(checker: Checker, word: str, arguments: list[Expression], span: Span) -> Expression:
+    if word in ("write", "writeln"):
+        arguments = [printable(checker, argument) for argument in arguments]
+    if found := try_call(checker, word, arguments, span):
+        return found
+    if word in operators.NONLINEAR_FUNCTIONS and any(argument.type in (MPVAR, LINCTR) for argument in arguments):
+        raise operators.nonlinear(f"`{word}` of a decision variable")
+    raise mismatch(checker, word, arguments)
+
+
+def printable(checker: Checker, value: Expression) -> Expression:
+    held = value.type.element if isinstance(value.type, CollectionType) else value.type
+    if not holds(held, MPVAR) and held != LINCTR:
+        return value
+    hint = f"write `getsol({value.span.brief})`" if value.type in (MPVAR, LINCTR) else "write `getsol` of each variable"
+    checker.warn(value.span, f"this prints no number: `{value.span.brief}` is {described(value.type)}", hint)
+    return typed.Constant(value.span, STRING, f"<{value.type}>")
+
+
+def call(checker: Checker, node: nodes.Call) -> Expression:
+    target = node.target
+    if isinstance(target, nodes.Name):
+        meaning = checker.scope.find(target.name)
+        if isinstance(meaning, Shape):
+            return construct(checker, meaning, node)
+        subscripted = isinstance(meaning, Symbol) and isinstance(meaning.type, ArrayType | ListType)
+        if not subscripted and (not isinstance(meaning, Symbol) or checker.library.routines(target.name)):
+            return call_named(checker, target, node.arguments, node.span)
+    elif isinstance(target, nodes.Attribute):
+        owner = checker.expression(target.target)
+        return member(checker, owner, target, node.arguments, node.span)
+    return subscript(checker, checker.expression(target), node.arguments, node.span)
+
+
+def subscript(checker: Checker, owner: Expression, arguments: list[nodes.Node], span: Span) -> Expression:
+    indices = checker.known(*arguments)
+    require_known(owner)
+    text = owner.span.brief
+    if isinstance(owner.type, ListType) and len(indices) == 1:
+        return call_with(checker, "getelt", [owner, coerce(checker, indices[0], INTEGER, "a position in a list")], span)
+    if not isinstance(owner.type, ArrayType):
+        hint = "a product needs `*`" if isinstance(owner, typed.Constant | typed.Sum) else ""
+        raise Fault(f"`{text}` is {described(owner.type)}, so it takes no subscript", hint, owner.span)
+    wanted = owner.type.indices
+    declared = f"it is declared as {owner.type}"
+    if len(indices) != len(wanted):
+        raise Fault(f"`{text}` takes {counted(len(wanted), 'subscript')}, not {len(indices)}", notes=[declared])
+    for place, index_type in enumerate(wanted):
+        what = f"subscript {place + 1} of `{text}`" if len(wanted) > 1 else f"the subscript of `{text}`"
+        try:
+            indices[place] = coerce(checker, indices[place], index_type, what)
+        except Fault as fault:
+            fault.diagnostic = fault.diagnostic._replace(notes=(declared,))
+            raise
+    return typed.Cell(span, owner.type.element, owner, indices)
+
+
+def attribute(checker: Checker, node: nodes.Attribute) -> Expression:
+    return member(checker, checker.expression(node.target), node, None, node.span)
+
+
+def member(
+    checker: Checker, owner: Expression, node: nodes.Attribute, arguments: list[nodes.Node] | None, span: Span
+) -> Expression:
+    """`owner.name`, a field or else short for `getname(owner)`, with any arguments that follow it."""
+    require_known(owner)
+    fields = owner.type.fields if isinstance(owner.type, RecordType) else {}
+    if node.name in fields:
+        field = typed.Field(node.span, fields[node.name], owner, node.name)
+        return field if arguments is None else subscript(checker, field, arguments, span)
+    for word in ("get" + node.name, "is" + node.name):
+        if overloads(checker, word):
+            return call_with(checker, word, [owner, *checker.known(*arguments or ())], span)
+    known = fields or [word[3:] for word in checker.library.words() if word.startswith("get")]
+    raise Fault(
+        f"`{owner.span.brief}` has no {'field' if fields else 'attribute'} `{node.name}`",
+        did_you_mean(node.name, known),
+    )
+
+
+def field_value(checker: Checker, node: nodes.FieldValue) -> Expression:
+    raise Fault("`.field := value` belongs in the brackets after the name of a record type")
+
+
+def collection(checker: Checker, node: nodes.Collection) -> Expression:
+    items, span = checker.known(*node.items), node.span
+    for item in items:
+        if item.type == NOTHING:
+            raise Fault(f"`{item.span.brief}` is {described(NOTHING)}", span=item.span)
+        if isinstance(item, typed.Relation):
+            hint = "name it first, as in `C := x <= 1`, and put the name here"
+            checker.warn(item.span, "a constraint written inside a set or a list is not added to the problem", hint)
+    types = {item.type for item in items}
+    element: Type | None
+    if RANGE in types and types <= {RANGE, INTEGER} and any(isinstance(item, typed.Interval) for item in items):
+        element = INTEGER
+        parts = [item if item.type == RANGE else typed.Listing(span, ListType(INTEGER), [item]) for item in items]
+        listing: Expression = typed.Apply(span, ListType(INTEGER), spliced, parts)
+    else:
+        element = common_type(checker, [item.type for item in items]) if items else NOTHING
+        if element is None and node.is_set:
+            raise Fault(f"the elements of a set must have one type, not {' and '.join(sorted(map(str, types)))}")
+        element = element or ANY
+        listing = typed.Listing(span, ListType(element), [kept(converted(checker, item, element)) for item in items])
+    if node.is_set:
+        check_element(element)
+        return typed.Apply(span, SetType(element), Set, [listing])
+    return listing
+
+
+def spliced(*parts: Set | list[int]) -> list[int]:
+    return [element for part in parts for element in part]
+
+
+def kept(value: Expression) -> Expression:
+    """The value as a collection holds it: a copy, if the original could change."""
+    if isinstance(value, typed.Load | typed.Cell | typed.Field) and value.type.name not in operators.UNCOPIED:
+        return typed.Apply(value.span, value.type, duplicate, [value])
+    return value

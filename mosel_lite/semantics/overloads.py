@@ -1,0 +1,124 @@
+"""Chooses among the routines, or the operators, of one name."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from mosel_lite.datatypes import ANY, NOTHING, ArrayType, CollectionType, ListType, SetType, Type
+from mosel_lite.diagnostics import Fault, Span, counted
+from mosel_lite.library.table import Builtin, Parameter
+from mosel_lite.semantics import typed
+from mosel_lite.semantics.checker import Checker
+from mosel_lite.semantics.coercion import SAME_OBJECT, common_type, conversion_hint, converted, cost
+from mosel_lite.semantics.references import editable
+from mosel_lite.semantics.symbols import Routine
+from mosel_lite.semantics.typed import Expression
+
+VARIABLE = Type("T")
+MOST_SIGNATURES_SHOWN = 8
+
+
+def overloads(checker: Checker, name: str) -> list[Routine | Builtin]:
+    own = checker.globals.names.get(name)
+    return [*(own if isinstance(own, tuple) else ()), *checker.library.routines(name)]
+
+
+def _parameters(overload: Routine | Builtin, count: int) -> list[Parameter] | None:
+    """One parameter for each of `count` arguments."""
+    if isinstance(overload, Routine):
+        parameters = [Parameter(symbol.type) for symbol in overload.parameters]
+    else:
+        parameters = overload.parameters
+    if parameters and parameters[-1].repeats and count >= len(parameters) - 1:
+        return parameters[:-1] + parameters[-1:] * (count - len(parameters) + 1)
+    return parameters if len(parameters) == count else None
+
+
+def _bindings(pattern: Type, given: Type) -> Iterator[Type]:
+    if pattern == VARIABLE:
+        yield given
+    elif isinstance(pattern, CollectionType | ArrayType) and isinstance(given, CollectionType | ArrayType):
+        yield from _bindings(pattern.element, given.element)
+
+
+def _filled(pattern: Type, binding: Type) -> Type:
+    if isinstance(pattern, ArrayType):
+        return ArrayType(pattern.indices, _filled(pattern.element, binding))
+    if isinstance(pattern, CollectionType) and pattern.name != "range":
+        return (SetType if isinstance(pattern, SetType) else ListType)(_filled(pattern.element, binding))
+    return binding if pattern == VARIABLE else pattern
+
+
+def _match(
+    checker: Checker, overload: Routine | Builtin, given: list[Type]
+) -> tuple[int, list[Parameter], Type] | None:
+    parameters = _parameters(overload, len(given))
+    if parameters is None:
+        return None
+    result = overload.result
+    bound = [
+        found
+        for parameter, actual in zip(parameters, given, strict=True)
+        for found in _bindings(parameter.type, actual)
+    ]
+    if bound and isinstance(overload, Builtin):
+        binding = common_type(checker, [found for found in bound if found != NOTHING] or bound)
+        if binding is None:
+            return None
+        parameters = [parameter._replace(type=_filled(parameter.type, binding)) for parameter in parameters]
+        result = _filled(result, binding)
+    total = 0
+    for parameter, actual in zip(parameters, given, strict=True):
+        price = cost(checker, actual, parameter.type)
+        loose = ANY in (parameter.type, getattr(parameter.type, "element", None))
+        if price is None or (parameter.changed and price > SAME_OBJECT and not loose):
+            return None
+        total += price
+    return total, parameters, result
+
+
+def try_call(checker: Checker, name: str, arguments: list[Expression], span: Span) -> Expression | None:
+    """The cheapest overload. On a tie the model's own comes before a built-in, and an earlier before a later."""
+    given = [argument.type for argument in arguments]
+    matches = [
+        (match, overload) for overload in overloads(checker, name) if (match := _match(checker, overload, given))
+    ]
+    if not matches:
+        return None
+    (_, parameters, result), overload = min(matches, key=lambda found: found[0][0])
+    passed = [
+        converted(checker, editable(argument) if parameter.changed else argument, parameter.type)
+        for argument, parameter in zip(arguments, parameters, strict=True)
+    ]
+    if isinstance(overload, Routine):
+        overload.called = True
+        return typed.Invoke(span, result, overload, passed)
+    return typed.Apply(span, result, overload.function, passed, overload.effects)
+
+
+def call(checker: Checker, name: str, arguments: list[Expression], span: Span) -> Expression:
+    if found := try_call(checker, name, arguments, span):
+        return found
+    raise mismatch(checker, name, arguments)
+
+
+def mismatch(checker: Checker, name: str, arguments: Sequence[Expression]) -> Fault:
+    candidates = overloads(checker, name)
+    fitting = [
+        parameters for overload in candidates if (parameters := _parameters(overload, len(arguments))) is not None
+    ]
+    hint = ""
+    if fitting:
+        message = f"`{name}` cannot take ({', '.join(argument.type.name for argument in arguments)})"
+        hints = (
+            conversion_hint(argument, parameter.type)
+            for parameters in fitting
+            for argument, parameter in zip(arguments, parameters, strict=True)
+            if cost(checker, argument.type, parameter.type) is None
+        )
+        hint = next(filter(None, hints), "")
+    else:
+        message = f"`{name}` cannot take {counted(len(arguments), 'argument')}"
+    signatures = [f"it takes: {overload.signature}" for overload in candidates[:1]]
+    signatures += [f"      or: {overload.signature}" for overload in candidates[1:MOST_SIGNATURES_SHOWN]]
+    return Fault(message, hint, notes=signatures)

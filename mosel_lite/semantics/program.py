@@ -1,0 +1,142 @@
+"""Checks a whole model or entry: directives, included files, and the table of rules."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+from mosel_lite import limits
+from mosel_lite.diagnostics import CompileError, Diagnostic, Fault, Source, Span, did_you_mean
+from mosel_lite.files import Folders
+from mosel_lite.library.catalogue import Library
+from mosel_lite.semantics import assignments, declarations, expressions, iteration, operators, statements, typed
+from mosel_lite.semantics.checker import Checker
+from mosel_lite.semantics.typed import Statement
+from mosel_lite.syntax import nodes
+from mosel_lite.syntax.parser import Parsed, parse, read_source
+
+OPTIONS = ("noimplicit", "explterm", "noautofinal", "keepassert", "xbim", "fctasproc", "dynonly", "tagpriv")
+
+
+def directive(checker: Checker, node: nodes.Directive) -> list[Statement]:
+    included: list[Statement] = []
+    for word in node.words:
+        with checker.recovering(word.span):
+            if node.keyword == "uses":
+                use_module(checker, word.name)
+            elif node.keyword == "include":
+                included += include(checker, word)
+            elif word.name in OPTIONS:
+                checker.options.add(word.name)
+            else:
+                raise Fault(f"there is no option `{word.name}`", did_you_mean(word.name, OPTIONS))
+    return included
+
+
+def use_module(checker: Checker, name: str) -> None:
+    try:
+        checker.library.load(name)
+    except Fault:
+        checker.module_refused = True
+        raise
+
+
+def include(checker: Checker, word: nodes.Name) -> list[Statement]:
+    name = re.sub(r"\$\{(\w+)\}", lambda found: checker.folders.environment(found[1]), word.name)
+    refused_before, checker.module_refused = checker.module_refused, True  # until it loads, any name may be in it
+    path = checker.folders.for_reading(name, beside=Path(word.span.source.name).parent)
+    identity = os.path.realpath(path)
+    if identity in checker.including or identity == os.path.realpath(word.span.source.name):
+        raise Fault(f"{name} includes itself")
+    if len(checker.including) >= limits.INCLUDE_DEPTH:
+        raise Fault(f"files include each other more than {limits.INCLUDE_DEPTH} deep")
+    parsed = parse(read_source(path, os.path.relpath(path)), "block", "explterm" in checker.options)
+    checker.module_refused = refused_before
+    checker.including.append(identity)
+    included = check_parsed(checker, parsed)
+    checker.including.pop()
+    return included
+
+
+def check_parsed(checker: Checker, parsed: Parsed) -> list[Statement]:
+    checker.messages += parsed.errors
+    checker.doubtful_names |= parsed.doubtful_names
+    return checker.statements(parsed.statements)
+
+
+RULES: dict[type, Callable[..., Any]] = {
+    nodes.Invalid: expressions.invalid,
+    nodes.Literal: expressions.literal,
+    nodes.Name: expressions.name,
+    nodes.RoutineName: expressions.routine_name,
+    nodes.FileText: expressions.file_text,
+    nodes.Call: expressions.call,
+    nodes.Attribute: expressions.attribute,
+    nodes.FieldValue: expressions.field_value,
+    nodes.Collection: expressions.collection,
+    nodes.Operation: operators.operation,
+    nodes.Chain: operators.chain,
+    nodes.Aggregate: iteration.aggregate,
+    nodes.Directive: directive,
+    nodes.Declarations: declarations.declarations,
+    nodes.Routine: declarations.routine,
+    nodes.Assignment: assignments.assignment,
+    nodes.Fill: assignments.fill,
+    nodes.Evaluate: statements.evaluate,
+    nodes.If: statements.branch,
+    nodes.Case: statements.case,
+    nodes.Loop: statements.loop,
+    nodes.Jump: statements.jump,
+    nodes.With: statements.within,
+}
+
+
+def new_checker(library: Library, folders: Folders) -> Checker:
+    return Checker(library, folders, RULES)
+
+
+def check_program(
+    checker: Checker,
+    source: Source,
+    parsed: Parsed,
+    settings: Mapping[str, object],
+    display: Callable[..., None] | None,
+) -> tuple[list[typed.Body], list[Diagnostic]]:
+    """The routines and then the top level, and the warnings. After an error, nothing has been declared."""
+    library = checker.library
+    before = dict(checker.globals.names), set(checker.options), list(library.names), list(library.parts)
+    checker.begin(settings, display)
+    try:
+        top_level = check_parsed(checker, parsed)
+        check_completeness(checker)
+        messages = sorted(dict.fromkeys(checker.messages), key=lambda message: _position(message, source))
+        if errors := [message for message in messages if message.severity == "error"]:
+            raise CompileError(errors)
+    except BaseException:
+        checker.globals.names, checker.options, library.names, library.parts = before
+        raise
+    main = typed.Body(Span(source, 0, 0), None, [*checker.frame.implicit_declarations, *top_level])
+    return [*checker.bodies, main], messages
+
+
+def _position(message: Diagnostic, main: Source) -> tuple[bool, str, int]:
+    return (
+        (message.span.source is main, message.span.source.name, message.span.start) if message.span else (False, "", 0)
+    )
+
+
+def check_completeness(checker: Checker) -> None:
+    for name in checker.settings.keys() - set(checker.parameter_names):
+        known = f"its parameters are {', '.join(checker.parameter_names)}" if checker.parameter_names else "it has none"
+        checker.messages.append(
+            Diagnostic(
+                f"the model has no parameter `{name}`", hint=did_you_mean(name, checker.parameter_names) or known
+            )
+        )
+    for meaning in checker.globals.names.values():
+        for routine in meaning if isinstance(meaning, tuple) else ():
+            if routine.called and not routine.defined and not checker.display:
+                checker.report(Fault(f"`{routine.signature}` is declared but never defined"), routine.span)

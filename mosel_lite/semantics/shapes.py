@@ -1,0 +1,189 @@
+"""Types as they are written in declarations."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from mosel_lite.datatypes import (
+    ANY,
+    BLANKS,
+    INTEGER,
+    MPVAR,
+    NOTHING,
+    RANGE,
+    STRING,
+    UNKNOWN,
+    ArrayType,
+    ListType,
+    RecordType,
+    SetType,
+    Type,
+)
+from mosel_lite.diagnostics import Fault, Span
+from mosel_lite.runtime.makers import ArrayMaker, declare, maker_of, record_maker
+from mosel_lite.runtime.sets import frozen
+from mosel_lite.semantics import typed
+from mosel_lite.semantics.advice import undefined
+from mosel_lite.semantics.checker import AlreadyReported, Checker
+from mosel_lite.semantics.coercion import described
+from mosel_lite.semantics.symbols import Shape
+from mosel_lite.semantics.typed import Expression, defined_as
+from mosel_lite.syntax import nodes
+
+BASIC_TYPES = {basic.name: basic for basic in (*BLANKS, MPVAR, RANGE)}
+MOST_PADDING = 8
+
+# Hears of an index set that is named on the spot: its name, its dimension, and its shape or value.
+# Gives what the array is to use as that set.
+Namer = Callable[[nodes.Name, int, Shape | Expression], Shape | Expression]
+
+
+def detail(span: Span, value: object) -> Expression:
+    return typed.Constant(span, ANY, value)
+
+
+def plain_shape(span: Span, made: Type, dynamic: bool = False) -> Shape:
+    maker = typed.Apply(span, ANY, maker_of, [detail(span, made), detail(span, dynamic)])
+    return Shape(made, maker, dynamic=dynamic or isinstance(made, ArrayType))
+
+
+def fresh(shape: Shape, name: str, span: Span) -> Expression:
+    """A new value of the type."""
+    if shape.type in BLANKS:
+        return typed.Constant(span, shape.type, BLANKS[shape.type])
+    return typed.Apply(span, shape.type, declare, [shape.maker, typed.Constant(span, STRING, name)], effects=True)
+
+
+def named_shape(checker: Checker, node: nodes.Node) -> Shape | None:
+    if not isinstance(node, nodes.Name):
+        return None
+    meaning = checker.scope.find(node.name)
+    if meaning is not None:
+        return meaning if isinstance(meaning, Shape) else None
+    if node.name in BASIC_TYPES:
+        return plain_shape(node.span, BASIC_TYPES[node.name])
+    if any(node.name in part.types for part in checker.library.parts):
+        return plain_shape(node.span, Type(node.name))
+    return None
+
+
+def is_type(checker: Checker, node: nodes.Node) -> bool:
+    return isinstance(node, nodes.CollectionType | nodes.ArrayType | nodes.RecordType) or bool(
+        named_shape(checker, node)
+    )
+
+
+def shape_of(checker: Checker, node: nodes.Node, namer: Namer, name: str = "record") -> Shape:
+    """A type with an error is reported, and comes back as UNKNOWN."""
+    with checker.recovering(node.span):
+        if isinstance(node, nodes.ArrayType):
+            return array_shape(checker, node, namer)
+        if isinstance(node, nodes.RecordType):
+            return record_shape(checker, node, namer, name)
+        if isinstance(node, nodes.CollectionType):
+            return collection_shape(checker, node, namer)
+        assert isinstance(node, nodes.Name)
+        if shape := named_shape(checker, node):
+            return shape
+        # A variable may have the name of its own type.
+        if any(node.name in part.types for part in checker.library.parts):
+            return plain_shape(node.span, Type(node.name))
+        if node.name == "any":
+            raise Fault("the type `any` is not supported")
+        if checker.scope.find(node.name):
+            raise Fault(f"`{node.name}` is not a type", f"for a constant, write `name = {node.name}`")
+        raise undefined(checker, node.name, node.span)
+    return plain_shape(node.span, UNKNOWN)
+
+
+def known_shape(checker: Checker, node: nodes.Node, namer: Namer) -> Shape:
+    shape = shape_of(checker, node, namer)
+    if shape.type == UNKNOWN:
+        raise AlreadyReported
+    return shape
+
+
+def check_element(element: Type) -> None:
+    if isinstance(element, ListType):
+        raise Fault("a set of lists is not supported", "use a list of lists")
+
+
+def collection_shape(checker: Checker, node: nodes.CollectionType, namer: Namer) -> Shape:
+    if node.element is None:
+        if node.span.text.split()[-1].lower() != "range":
+            raise Fault("only a set, a range or an array can be `dynamic`")
+        return plain_shape(node.span, RANGE, dynamic=True)
+    element = known_shape(checker, node.element, namer).type
+    if node.is_set:
+        check_element(element)
+    return plain_shape(node.span, SetType(element) if node.is_set else ListType(element), node.dynamic)
+
+
+def record_shape(checker: Checker, node: nodes.RecordType, namer: Namer, name: str) -> Shape:
+    fields: dict[str, Shape] = {}
+    for entry in node.fields:
+        if isinstance(entry, nodes.Invalid):
+            raise AlreadyReported
+        if not isinstance(entry, nodes.TypedNames):
+            raise Fault("a record holds only fields, written `name: type`", span=entry.span)
+        shape = known_shape(checker, entry.type, namer)
+        for field in entry.names:
+            if field.name in fields:
+                raise Fault(f"the record has two fields called `{field.name}`", span=field.span)
+            fields[field.name] = shape
+    made = RecordType(name, {field: shape.type for field, shape in fields.items()})
+    makers = [shape.maker for shape in fields.values()]
+    return Shape(made, typed.Apply(node.span, ANY, record_maker, [detail(node.span, made), *makers]))
+
+
+def array_shape(checker: Checker, node: nodes.ArrayType, namer: Namer) -> Shape:
+    indices: list[Shape | Expression] = []
+    for dimension, index in enumerate(node.indices):
+        domain = index_domain(checker, index.domain, namer)
+        indices.append(namer(index.name, dimension, domain) if index.name else domain)
+    element = known_shape(checker, node.element, namer)
+    index_types = tuple(index.type.element for index in indices if isinstance(index.type, SetType))
+    if len(index_types) < len(indices):
+        raise AlreadyReported
+    made = ArrayType(tuple(INTEGER if index == NOTHING else index for index in index_types), element.type)
+    constant = [index for index in indices if isinstance(index, Expression) and is_constant_set(index)]
+    layout = tuple(map(static_first, constant)) if len(constant) == len(indices) and not node.sparse else None
+    details = [detail(node.span, value) for value in (made, node.sparse, layout)]
+    maker = typed.Apply(node.span, ANY, ArrayMaker, [*details, element.maker, *map(index_argument, indices)])
+    return Shape(made, maker, layout, node.sparse)
+
+
+def index_domain(checker: Checker, node: nodes.Node, namer: Namer) -> Shape | Expression:
+    domain = shape_of(checker, node, namer) if is_type(checker, node) else checker.expression(node)
+    if isinstance(domain.type, SetType) or domain.type == UNKNOWN:
+        return domain
+    text = node.span.brief
+    if isinstance(domain, Shape):
+        if isinstance(node, nodes.Name):
+            return plain_shape(node.span, SetType(domain.type))
+        checker.report(Fault(f"an array is indexed by sets, and `{text}` is not one"), node.span)
+    else:
+        hint = f"write `1..{text}`" if domain.type == INTEGER else ""
+        checker.report(Fault(f"an array is indexed by sets, but `{text}` is {described(domain.type)}", hint), node.span)
+    return typed.Constant(node.span, UNKNOWN, None)
+
+
+def is_constant_set(index: Expression) -> bool:
+    if isinstance(index, typed.Load):
+        return index.symbol.role == "constant"
+    return not isinstance(index, typed.Cell | typed.Field)
+
+
+def index_argument(index: Shape | Expression) -> Expression:
+    if isinstance(index, Shape):
+        return index.maker
+    if is_constant_set(index) and not isinstance(index, typed.Load):
+        return typed.Apply(index.span, index.type, frozen, [index])
+    return index
+
+
+def static_first(index: Expression) -> int | None:
+    interval = defined_as(index)
+    if isinstance(interval, typed.Interval) and isinstance(interval.left, typed.Constant):
+        return interval.left.value if 0 <= interval.left.value <= MOST_PADDING else None
+    return None

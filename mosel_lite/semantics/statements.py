@@ -1,0 +1,155 @@
+"""Expressions that stand alone, and control flow."""
+
+from __future__ import annotations
+
+from mosel_lite.datatypes import BOOLEAN, LINCTR, MPPROBLEM, MPVAR, NOTHING, UNKNOWN, CollectionType
+from mosel_lite.diagnostics import Fault, counted
+from mosel_lite.semantics import iteration, operators, typed
+from mosel_lite.semantics.advice import undefined
+from mosel_lite.semantics.assignments import undeclared_name
+from mosel_lite.semantics.checker import Checker, require_known
+from mosel_lite.semantics.coercion import condition, described, expect
+from mosel_lite.semantics.overloads import overloads, try_call
+from mosel_lite.semantics.reading import reading
+from mosel_lite.semantics.references import editable, is_assignable
+from mosel_lite.semantics.shapes import detail, fresh, named_shape
+from mosel_lite.semantics.typed import Expression, Statement
+from mosel_lite.syntax import nodes
+from mosel_lite.syntax.mistakes import CONTINUATION_HINT
+
+
+def evaluate(checker: Checker, node: nodes.Evaluate) -> list[Statement]:
+    written, span = node.expression, node.span
+    if (statements := reading(checker, written)) is not None:
+        return statements
+    refuse_new_name(checker, written)
+    [value] = checker.known(written)
+    starts_with_sign = span.text[0] in "+-"
+    if isinstance(value, typed.Relation):
+        if starts_with_sign and span.text[0] == "+":
+            checker.warn(
+                span, "this line is a constraint of its own; it does not continue the line above", CONTINUATION_HINT
+            )
+        return [typed.Constrain(span, value)]
+    if value.type == NOTHING:
+        return [typed.Evaluate(span, value)]
+    is_reference = isinstance(value, typed.Load | typed.Cell | typed.Field)
+    is_stated = isinstance(written, nodes.Operation) or not checker.display or checker.scope is not checker.globals
+    if value.type == LINCTR and isinstance(value, typed.Invoke | typed.Conditional) and is_stated:
+        return [typed.Constrain(span, value)]
+    stated = None if is_reference or value.type in (MPVAR, LINCTR) else try_call(checker, "as statement", [value], span)
+    if stated and value.type.name not in operators.UNCOPIED:
+        return [typed.Evaluate(span, stated)]
+    if checker.display and checker.scope is checker.globals:
+        return [
+            typed.Evaluate(
+                span, typed.Apply(span, NOTHING, checker.display, [value, detail(span, value)], effects=True)
+            )
+        ]
+    if isinstance(value, typed.Invoke) or (isinstance(value, typed.Apply) and value.effects):
+        return [typed.Evaluate(span, value)]
+    raise useless(value, starts_with_sign)
+
+
+def refuse_new_name(checker: Checker, written: nodes.Node) -> None:
+    """`Name = ...` where `:=` was meant."""
+    if isinstance(written, nodes.Operation) and written.operator in ("=", "<=", ">="):
+        left = written.operands[0]
+        if isinstance(left, nodes.Operation) and left.operator == "=":
+            written, left = left, left.operands[0]
+        name = undeclared_name(checker, left)
+        if written.operator == "=" and name and not overloads(checker, name.name):
+            hint = f"to give it a value or name a constraint, write `{left.span.brief} := ...`"
+            fault = undefined(checker, name.name, name.span)
+            if isinstance(fault, Fault):
+                suggestion = fault.diagnostic.hint
+                known = suggestion.startswith("did you mean") and checker.scope.find(suggestion.split("`")[1])
+                fault.diagnostic = fault.diagnostic._replace(hint=f"{suggestion} Or, {hint}" if known else hint)
+            raise fault
+
+
+def useless(value: Expression, starts_with_sign: bool) -> Fault:
+    if starts_with_sign:
+        return Fault(f"a line cannot start with `{value.span.text[0]}` to continue the one above", CONTINUATION_HINT)
+    if value.type in (LINCTR, MPVAR):
+        hint = "add `<=`, `>=` or `=` to make it a constraint, or name it with `Name := ...`"
+        return Fault("this expression stands alone, with no relation", hint)
+    if isinstance(value, typed.Compare) and value.operator == "=" and is_assignable(value.left):
+        return Fault(
+            "`=` compares two values, and the result is not used", f"to assign, write `{value.left.span.brief} := ...`"
+        )
+    if isinstance(value, typed.Compare):
+        return Fault("this comparison holds no decision variable, so it is not a constraint")
+    return Fault(
+        f"this gives {described(value.type)}, which is not used", "assign it with `:=`, or print it with `writeln`"
+    )
+
+
+def branch(checker: Checker, node: nodes.If) -> list[Statement]:
+    branches = [(condition(checker, test), checker.block(body)) for test, body in node.branches]
+    return [typed.If(node.span, branches, checker.block(node.otherwise))]
+
+
+def case(checker: Checker, node: nodes.Case) -> list[Statement]:
+    subject, keep = checker.temporary(checker.expression(node.subject))
+    branches: list[tuple[Expression, list[Statement]]] = []
+    for arm in node.arms:
+        tests = []
+        for label in arm.labels:
+            with checker.recovering(label.span):
+                value = checker.expression(label)
+                require_known(subject, value)
+                operator = "in" if isinstance(value.type, CollectionType) else "="
+                tests.append(operators.binary(checker, operator, subject, value, label.span))
+                if tests[-1].type != BOOLEAN:
+                    raise Fault("`case` cannot choose by a decision variable", "use `getsol`")
+        branches.append((typed.Logical(arm.span, BOOLEAN, "or", tests), checker.block(arm.body)))
+    return [keep, typed.If(node.span, branches, checker.block(node.otherwise))]
+
+
+def loop(checker: Checker, node: nodes.Loop) -> list[Statement]:
+    with checker.inner_scope():
+        steps = iteration.steps(checker, node.iterators)
+        test = condition(checker, node.condition) if node.condition and node.keyword == "while" else None
+        checker.frame.loop_labels.append(node.label)
+        body = checker.block(node.body)
+        checker.frame.loop_labels.pop()
+        if node.condition and node.keyword == "repeat":
+            test = condition(checker, node.condition)
+    return [typed.Loop(node.span, node.keyword, steps, test, body)]
+
+
+def jump(checker: Checker, node: nodes.Jump) -> list[Statement]:
+    labels, target = checker.frame.loop_labels, node.target
+    if node.keyword == "return":
+        if checker.frame.routine is None:
+            raise Fault("`return` stands outside any routine", "to end the model, write `exit(0)`")
+        return [typed.Jump(node.span, "return")]
+    if not labels:
+        raise Fault(f"`{node.keyword}` stands outside any loop")
+    if isinstance(target, str):
+        if target not in labels:
+            raise Fault(f"no loop around this has the label `{target}`")
+        target = labels[::-1].index(target) + 1
+    if not isinstance(target, int) or not 1 <= target <= len(labels):
+        raise Fault(f"`{node.span.brief}` stands inside {counted(len(labels), 'loop')}")
+    return [typed.Jump(node.span, node.keyword, target)]
+
+
+def within(checker: Checker, node: nodes.With) -> list[Statement]:
+    outermost: list[Statement] = []
+    block = outermost
+    with checker.inner_scope():
+        for item in node.items:
+            if isinstance(item, nodes.Operation) and item.operator == "=" and isinstance(item.operands[0], nodes.Name):
+                block.append(iteration.alias(checker, item.operands[0], item.operands[1]))
+                continue
+            if (shape := named_shape(checker, item)) and shape.type == MPPROBLEM:
+                problem = fresh(shape, "", item.span)
+            else:
+                problem = expect(checker, item, MPPROBLEM, "what follows `with`")
+            inner: list[Statement] = []
+            block.append(typed.WithProblem(item.span, problem if problem.type == UNKNOWN else editable(problem), inner))
+            block = inner
+        block += checker.block(node.body)
+    return outermost

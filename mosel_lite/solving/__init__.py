@@ -1,0 +1,1 @@
+"""Matrices, solvers and matrix files."""

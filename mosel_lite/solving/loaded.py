@@ -1,0 +1,75 @@
+"""The matrix that the solver would get. `setlb` and its kin change it, until the next load."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+
+from mosel_lite.solving.growing import Growing
+from mosel_lite.solving.matrix import Matrix, Numbers, Positions
+from mosel_lite.solving.rows import merged
+
+Objective = tuple[Positions, Numbers, float]
+FEASIBILITY_TOLERANCE = 1e-6
+
+
+class Loaded:
+    def __init__(self, matrix: Matrix, objective: Objective, version: int) -> None:
+        self.matrix = matrix
+        self.objective = objective
+        self.version = version
+        self.is_edited = False
+
+    @cached_property
+    def column_of(self) -> dict[int, int]:
+        return {variable: column for column, variable in enumerate(self.matrix.variables.tolist()) if variable}
+
+    def has_objective(self, other: Objective) -> bool:
+        variables, costs, constant = self.objective
+        return np.array_equal(variables, other[0]) and np.array_equal(costs, other[1]) and constant == other[2]
+
+    def set_entry(self, row_number: int, variable: int, value: float) -> bool:
+        matrix = self.matrix
+        rows = np.flatnonzero(matrix.row_numbers == row_number)
+        if not len(rows) or variable not in self.column_of:
+            return False
+        key, keys = rows[0] << 32 | self.column_of[variable], matrix.entry_rows << 32 | matrix.entry_columns
+        keys, values = merged(np.append(keys[keys != key], key), np.append(matrix.entry_values[keys != key], value))
+        self.matrix = matrix.changed(entry_rows=keys >> 32, entry_columns=keys & 0xFFFFFFFF, entry_values=values)
+        self.is_edited = True
+        return True
+
+    def set_side(self, row_number: int, value: float) -> bool:
+        matrix = self.matrix
+        shift = np.where(matrix.row_numbers == row_number, value - matrix.right_hand_sides(), 0.0)
+        self.matrix = matrix.changed(row_lower=matrix.row_lower + shift, row_upper=matrix.row_upper + shift)
+        self.is_edited = True
+        return row_number in matrix.row_numbers
+
+    def fix_discrete(self, values: Numbers) -> None:
+        """Leave the linear program that the discrete choices of a solution imply."""
+        matrix = self.matrix
+        fixed = matrix.integer.copy()
+        for special in matrix.special_sets:
+            fixed[special.columns] |= values[special.columns] == 0
+        growing = Growing(
+            matrix.changed(lower=np.where(fixed, values, matrix.lower), upper=np.where(fixed, values, matrix.upper))
+        )
+        for indicator in matrix.indicators:
+            if values[indicator.column] == indicator.active:
+                growing.add_row(indicator.terms, indicator.lower, indicator.upper)
+        self.matrix = growing.finished().relaxed()
+
+    def accepts(self, given: dict[int, float]) -> bool:
+        matrix = self.matrix
+        values = np.array([given.get(variable, 0.0) for variable in matrix.variables.tolist()])
+        activities, fractions = matrix.activities(values), np.abs(values - np.round(values))[matrix.integer]
+        excesses = (
+            matrix.lower - values,
+            values - matrix.upper,
+            matrix.row_lower - activities,
+            activities - matrix.row_upper,
+            fractions,
+        )
+        return all((excess <= FEASIBILITY_TOLERANCE).all() for excess in excesses)

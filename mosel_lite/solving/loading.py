@@ -1,0 +1,177 @@
+"""Problem to Matrix: decides which constraints are rows, which are bounds, and which variables are columns."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from mosel_lite.datatypes import Kind
+from mosel_lite.diagnostics import Fault
+from mosel_lite.runtime.linear import Linear
+from mosel_lite.runtime.problem import Problem
+from mosel_lite.solving.discrete import add_discrete
+from mosel_lite.solving.loaded import Loaded, Objective
+from mosel_lite.solving.matrix import INFINITY, Flags, Matrix, Numbers, Positions
+from mosel_lite.solving.rows import Rows, merged
+
+if TYPE_CHECKING:
+    from mosel_lite.runtime.state import Runtime
+
+
+def terms_of(objective: Linear) -> Objective:
+    variables, costs = merged(np.array(objective.variables, np.int64), np.array(objective.coefficients, np.float64))
+    return variables[variables > 0], costs[variables > 0], float(objective.constant)
+
+
+def current_rows(problem: Problem) -> Rows:
+    # Taken out while it is updated, so that an interruption cannot leave it half done.
+    rows, problem.rows = problem.rows, None
+    if rows is None:
+        rows = Rows()
+        problem.edited = dict(problem.named)
+    rows.update(problem)
+    problem.rows = rows
+    return rows
+
+
+def snapshot(runtime: Runtime, objective: Linear) -> Matrix:
+    """The current problem as it stands, without loading it."""
+    return Loader(runtime, current_rows(runtime.problem)).matrix(terms_of(objective), ())
+
+
+def load(runtime: Runtime, objective: Linear, force: bool = False, extra: Collection[int] = ()) -> Loaded:
+    """Load the current problem, unless neither it nor the objective has changed."""
+    problem, terms = runtime.problem, terms_of(objective)
+    rows, loaded = current_rows(problem), problem.loaded
+    problem.objective = objective
+    if loaded and not (force or extra) and loaded.version == problem.version and loaded.has_objective(terms):
+        return loaded
+    problem.loaded = None
+    problem.loaded = Loaded(Loader(runtime, rows).matrix(terms, extra), terms, problem.version)
+    return problem.loaded
+
+
+def unlimited(numbers: Numbers) -> Numbers:
+    return np.where(np.abs(numbers) >= INFINITY, np.copysign(np.inf, numbers), numbers) + 0.0
+
+
+class Loader:
+    values: Numbers
+
+    def __init__(self, runtime: Runtime, rows: Rows) -> None:
+        self.runtime = runtime
+        self.rows = rows
+        live = rows.kinds[rows.keys >> 32] != Kind.UNB
+        keys, self.values = (rows.keys, rows.values) if live.all() else (rows.keys[live], rows.values[live])
+        self.entry_rows, self.entry_variables = keys >> 32, keys & 0xFFFFFFFF
+        self.lengths = np.bincount(self.entry_rows, minlength=len(rows.kinds))
+        self.is_relation = (rows.kinds >= Kind.GEQ) & (rows.kinds <= Kind.RNG)
+        self.is_row = self.is_relation & (rows.named | (self.lengths != 1))
+        side = unlimited(-rows.constants)
+        with np.errstate(invalid="ignore"):
+            low_side = np.where(rows.kinds == Kind.RNG, unlimited(-rows.constants - rows.widths), side)
+        self.row_lower = np.where(rows.kinds == Kind.LEQ, -np.inf, low_side)
+        self.row_upper = np.where(rows.kinds == Kind.GEQ, np.inf, side)
+
+    def check_numbers(self, objective: Objective) -> None:
+        runtime, problem = self.runtime, self.runtime.problem
+        for place in np.flatnonzero(~(np.abs(self.values) < INFINITY))[:1].tolist():
+            variable = int(self.entry_variables[place])
+            message = f"the coefficient of {runtime.variables.name(variable)} is {self.values[place]:g}"
+            raise runtime.fault_at(
+                problem.origin(int(self.entry_rows[place])), message, "it must be a number below 1e20"
+            )
+        for row in np.flatnonzero(
+            (np.isnan(self.row_lower) | np.isnan(self.row_upper)) & (self.rows.kinds != Kind.UNB)
+        )[:1].tolist():
+            raise runtime.fault_at(problem.origin(row), "the constant of this constraint is not a number")
+        variables, costs, constant = objective
+        for place in np.flatnonzero(~(np.abs(costs) < INFINITY))[:1].tolist():
+            name = runtime.variables.name(int(variables[place]))
+            raise Fault(
+                f"the coefficient of {name} in the objective is {costs[place]:g}", "it must be a number below 1e20"
+            )
+        if not np.isfinite(constant):
+            raise Fault(f"the constant of the objective is {constant:g}")
+
+    def matrix(self, objective: Objective, extra: Collection[int]) -> Matrix:
+        self.check_numbers(objective)
+        extensions = list(self.runtime.problem.extensions.values())
+        wanted = [*extra, *(variable for extension in extensions for variable in extension.variables())]
+        forced = np.concatenate((objective[0], np.array([variable for variable in wanted if variable], np.int64)))
+        variables, columns = numbered(np.concatenate((self.entry_variables, forced)))
+        columns, forced_columns = columns[: len(self.values)], columns[len(self.values) :]
+        lower, upper, types = self.column_bounds(columns, len(variables))
+
+        # A variable that has only bounds is left out, unless they keep it from 0.
+        in_rows = self.is_row[self.entry_rows]
+        used = (lower > 0) | (upper < 0)
+        used[columns[in_rows | np.isin(self.rows.kinds, (Kind.SOS1, Kind.SOS2))[self.entry_rows]]] = True
+        used[forced_columns] = True
+        renumbered = np.cumsum(used) - 1
+        cost = np.zeros(len(variables))
+        cost[forced_columns[: len(objective[0])]] = objective[1]
+        matrix = Matrix(
+            variables=variables[used],
+            lower=lower[used],
+            upper=upper[used],
+            integer=np.isin(self.kind_of(types[used]), (Kind.INT, Kind.BIN, Kind.SINT)),
+            cost=cost[used],
+            offset=objective[2],
+            maximize=False,
+            row_numbers=np.flatnonzero(self.is_row),
+            row_lower=self.row_lower[self.is_row],
+            row_upper=self.row_upper[self.is_row],
+            entry_rows=(np.cumsum(self.is_row) - 1)[self.entry_rows[in_rows]],
+            entry_columns=renumbered[columns[in_rows]],
+            entry_values=self.values[in_rows],
+        )
+        return add_discrete(self.runtime, matrix, self.rows, types[used])
+
+    def column_bounds(self, columns: Positions, count: int) -> tuple[Numbers, Numbers, Positions]:
+        """Each column's bounds, and the row that last states its type (or -1)."""
+        single = np.flatnonzero((self.lengths == 1)[self.entry_rows])
+        rows, columns, factors = self.entry_rows[single], columns[single], self.values[single]
+        kinds = self.rows.kinds[rows]
+        self.check_types()
+        with np.errstate(over="ignore"):
+            low = np.where(factors > 0, self.row_lower[rows], self.row_upper[rows]) / factors + 0.0
+            high = np.where(factors > 0, self.row_upper[rows], self.row_lower[rows]) / factors + 0.0
+        relation, named = self.is_relation[rows], self.rows.named[rows]
+        lower, upper = np.full(count, -np.inf), np.full(count, np.inf)
+        bounding: Flags = relation & ~named
+        np.maximum.at(lower, columns[bounding], low[bounding])
+        np.minimum.at(upper, columns[bounding], high[bounding])
+
+        # A stated lower bound replaces the default of 0. A named one stays a row, so that it has a dual value.
+        states_lower = relation & (kinds != np.where(factors > 0, Kind.LEQ, Kind.GEQ))
+        by_default = np.ones(count, np.bool_)
+        by_default[columns[(states_lower & (~named | (low < 0))) | (kinds == Kind.FREE)]] = False
+        lower[by_default] = 0.0
+
+        types = np.full(count, -1)
+        typing = (kinds >= Kind.CONT) & (kinds <= Kind.SINT)
+        np.maximum.at(types, columns[typing], rows[typing])
+        binary = self.kind_of(types) == Kind.BIN
+        lower[binary], upper[binary] = np.maximum(lower[binary], 0.0), np.minimum(upper[binary], 1.0)
+        return lower, upper, types
+
+    def kind_of(self, types: Positions) -> Positions:
+        return np.append(self.rows.kinds, Kind.CONT)[types]
+
+    def check_types(self) -> None:
+        for row in np.flatnonzero((self.rows.kinds >= Kind.CONT) & (self.lengths > 1))[:1].tolist():
+            raise self.runtime.fault_at(
+                self.runtime.problem.origin(row), "a variable's type is stated for several variables at once"
+            )
+
+
+def numbered(variables: Positions) -> tuple[Positions, Positions]:
+    """The distinct variables in order, and the place of each given one among them."""
+    if not len(variables) or variables.max() > 8 * len(variables):
+        return np.unique(variables, return_inverse=True)
+    present = np.zeros(variables.max() + 1, np.bool_)
+    present[variables] = True
+    return np.flatnonzero(present), (np.cumsum(present) - 1)[variables]

@@ -1,0 +1,77 @@
+import io
+import subprocess
+import sys
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+
+from mosel_lite.diagnostics import MoselError, Source
+from mosel_lite.interpreter import Interpreter
+from mosel_lite.options import Listener, Options
+
+ROOT = Path(__file__).parent.parent
+
+
+class Recorder(Listener):
+    def __init__(self):
+        self.told = []
+
+    def tell(self, diagnostic):
+        self.told.append(diagnostic)
+
+
+def run_model(model, settings=None, **options):
+    """Run a file, or statements that get mmxprs and a model around them."""
+    output, recorder = io.StringIO(), Recorder()
+    interpreter = Interpreter(Options(**options), recorder, output, io.StringIO(), io.StringIO())
+    error = status = None
+    try:
+        if isinstance(model, Path):
+            source = interpreter.read_model(str(model))
+        else:
+            source = Source("test.mos", f'model Test; uses "mmxprs"\n{model}\nend-model')
+        status = interpreter.execute(interpreter.compile(source, settings or {}))
+        interpreter.finish()
+    except MoselError as raised:
+        error = raised
+    runtime = interpreter.runtime
+    return SimpleNamespace(
+        output=output.getvalue(), error=error, status=status, told=recorder.told, runtime=runtime, solves=runtime.solves
+    )
+
+
+@pytest.fixture(autouse=True)
+def in_scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def attempt():
+    return run_model
+
+
+@pytest.fixture
+def run():
+    """As `attempt`, for a model that must not fail."""
+
+    def run_successfully(model, settings=None, **options):
+        outcome = run_model(model, settings, **options)
+        assert outcome.error is None, str(outcome.error)
+        return outcome
+
+    return run_successfully
+
+
+@pytest.fixture
+def command():
+    def run_command(*arguments, **details):
+        line = [sys.executable, "-m", "mosel_lite", *map(str, arguments)]
+        return subprocess.run(line, capture_output=True, text=True, timeout=120, **({"input": ""} | details))
+
+    return run_command
+
+
+@pytest.fixture
+def examples():
+    return ROOT / "examples"

@@ -1,0 +1,3 @@
+function square(n: integer): integer
+  returned := n * n
+end-function
