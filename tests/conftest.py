@@ -75,3 +75,18 @@ def command():
 @pytest.fixture
 def examples():
     return ROOT / "examples"
+
+
+@pytest.fixture
+def hard_model():
+    """A market-split problem, which no solver finishes in minutes."""
+    return """
+        declarations
+          x: array(1..60) of mpvar
+          miss: array(1..7) of mpvar
+        end-declarations
+        setrandseed(1)
+        forall(i in 1..7) sum(j in 1..60) floor(100*random)*x(j) + miss(i) = 1500
+        forall(j in 1..60) x(j) is_binary
+        forall(i in 1..7) miss(i) is_integer
+        minimize(sum(i in 1..7) miss(i))"""

@@ -1,0 +1,78 @@
+"""Each example against an optimum that is found here in another way."""
+
+import itertools
+import math
+import re
+
+import numpy as np
+import pytest
+from scipy.optimize import brentq, linprog
+
+
+def number_after(text, output):
+    return float(re.search(re.escape(text) + r"\s*(-?[\d.]+)", output)[1])
+
+
+def loan_rate(repayment):
+    def final_balance(rate):
+        balance = 1002.95 - repayment
+        for payment in [repayment] * 4 + [0]:
+            balance = balance * (1 + rate * 92 / 365) - payment
+        return balance
+
+    return brentq(final_balance, 0, 1)
+
+
+@pytest.mark.parametrize("repayment", [206.6, 215])
+def test_recursion_finds_the_root_of_the_final_balance(run, examples, repayment):
+    outcome = run(examples / "recurse.mos", {"REPAYMENT": repayment})
+    assert number_after("rate is", outcome.output) == pytest.approx(loan_rate(repayment), abs=1e-7)
+    assert "-0.00" not in outcome.output
+
+
+def test_recursion_is_warm_started(run, examples):
+    first, *later = run(examples / "recurse.mos").solves
+    assert len(later) == 4
+    assert first.iterations > 1 >= max(solve.iterations for solve in later)
+
+
+def test_production(run, examples):
+    reference = linprog([-45, -80, -30], [[5, 20, 10], [10, 15, 8], [1, 2, 1]], [400, 450, 100])
+    output = run(examples / "production.mos").output
+    assert number_after("Profit:", output) == pytest.approx(-reference.fun)
+    assert [float(dual) for dual in re.findall(r"dual value (\S+)", output)] == pytest.approx(
+        -reference.ineqlin.marginals
+    )
+    assert [float(cost) for cost in re.findall(r"reduced cost (\S+)", output)] == pytest.approx(
+        -reference.lower.marginals
+    )
+
+
+def test_knapsack(run, examples):
+    costs, gains = [23, 31, 29, 44, 53, 38, 63, 85, 89, 82], [92, 57, 49, 68, 60, 43, 67, 84, 87, 72]
+    best = max(np.dot(gains, choice) for choice in itertools.product((0, 1), repeat=10) if np.dot(costs, choice) <= 165)
+    assert number_after("Best gain:", run(examples / "knapsack.mos").output) == best
+
+
+def test_cutting_stock_reaches_the_bound_over_all_patterns(run, examples):
+    patterns = np.array(
+        [counts for counts in itertools.product(range(8), repeat=4) if np.dot(counts, [45, 36, 31, 14]) <= 100]
+    )
+    bound = linprog(np.ones(len(patterns)), -patterns.T, [-97, -610, -395, -211]).fun
+    output = run(examples / "cutting_stock.mos").output
+    assert f"{bound:.2f} rolls" in output
+    assert number_after("Whole rolls:", output) == math.ceil(bound)
+
+
+def test_tour_agrees_with_dynamic_programming(run, examples):
+    east, north = [5, 12, 8, 48, 55, 51, 90, 96, 88, 45, 52, 20], [10, 4, 21, 15, 9, 27, 60, 71, 78, 85, 93, 70]
+    towns = list(zip(east, north, strict=True))
+    distance = [[round(math.dist(a, b)) for b in towns] for a in towns]
+    shortest = {(frozenset([town]), town): distance[0][town] for town in range(1, 12)}
+    for size in range(2, 12):
+        for visited in map(frozenset, itertools.combinations(range(1, 12), size)):
+            for last in visited:
+                before = visited - {last}
+                shortest[visited, last] = min(shortest[before, town] + distance[town][last] for town in before)
+    best = min(shortest[frozenset(range(1, 12)), last] + distance[last][0] for last in range(1, 12))
+    assert number_after("Shortest tour:", run(examples / "tour.mos").output) == best
