@@ -1,3 +1,20 @@
 """An open interpreter for the Mosel optimisation language."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from mosel_lite.diagnostics import CompileError, Diagnostic, MoselError, RunError
+
+if TYPE_CHECKING:
+    from mosel_lite.session import Session, run, run_string
+
 __version__ = "0.1.0"
+__all__ = ["CompileError", "Diagnostic", "MoselError", "RunError", "Session", "run", "run_string"]
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        """The interpreter is imported on first use, so that the command can start listening for Ctrl-C first."""
+        if name not in __all__:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(import_module("mosel_lite.session"), name)

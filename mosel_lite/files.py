@@ -90,6 +90,7 @@ class Folders:
     def __init__(self, working: Path, model: Path | None = None) -> None:
         self.working = working
         self.model = model
+        self.found_elsewhere: dict[str, Path] = {}  # the names that led to a file outside the working directory
         self._temporary: Path | None = None
 
     @property
@@ -116,9 +117,13 @@ class Folders:
 
     def find(self, name: str, beside: Path | None = None) -> Path | None:
         """An existing file or folder: in the working directory, or else beside the model."""
-        name = self._plain(name)
-        folders = [folder for folder in (self.working, beside, self.model) if folder]
-        return next((found for folder in folders if (found := match_case(folder, name))), None)
+        plain = self._plain(name)
+        for folder in (self.working, beside, self.model):
+            if folder and (found := match_case(folder, plain)):
+                if folder is not self.working:
+                    self.found_elsewhere[name] = found
+                return found
+        return None
 
     def for_reading(self, name: str, beside: Path | None = None) -> Path:
         found = self.find(name, beside) if name else None

@@ -2,24 +2,49 @@
 
 from __future__ import annotations
 
+import os
 import sys
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from pathlib import Path
 from types import CodeType
-from typing import Any, TextIO
+from typing import Any, NamedTuple, TextIO
 
 from mosel_lite import limits
-from mosel_lite.diagnostics import CompileError, Diagnostic, Fault, RunError, Source
+from mosel_lite.diagnostics import CompileError, Diagnostic, Fault, RunError, Source, Span
 from mosel_lite.files import Folders
 from mosel_lite.library.catalogue import Library
 from mosel_lite.lowering.program import MAIN, lower
 from mosel_lite.options import Listener, Options
-from mosel_lite.runtime.sites import explain
+from mosel_lite.runtime.sites import calls_in, explain
 from mosel_lite.runtime.state import Exit, Runtime
 from mosel_lite.runtime.streams import Streams
+from mosel_lite.semantics import typed
 from mosel_lite.semantics.program import check_program, new_checker
 from mosel_lite.semantics.symbols import Symbol
-from mosel_lite.syntax.parser import parse, parse_entry, read_source
+from mosel_lite.syntax.parser import Parsed, parse, parse_entry, parse_value, read_source
+
+
+class Program(NamedTuple):
+    """`displayed` are the expressions that stand alone, to have their values shown."""
+
+    source: Source
+    parsed: Parsed
+    bodies: list[typed.Body]
+    displayed: list[typed.Expression]
+    code: CodeType
+
+    def statement_at(self, span: Span) -> int:
+        """The position of the top-level statement that holds the span; 0 if that is in an included file."""
+        inside = span.source is self.source
+        return sum(extent.end <= span.start for extent in self.parsed.extents) if inside else 0
+
+
+class Stop(NamedTuple):
+    """Where the top level was when a run ended early."""
+
+    span: Span
+    in_routine: bool
 
 
 class Interpreter:
@@ -35,13 +60,12 @@ class Interpreter:
         self.checker = new_checker(library, self.folders)
         self.runtime = Runtime(library, Streams(self.folders, output, errors, given_input), options, listener)
         self.runtime.find_public = self.value_named
+        self.stop: Stop | None = None
 
     def read_model(self, name: str) -> Source:
         """Read a model file, whose `.mos` may be left out. Its data is then also looked for beside it."""
+        path = Path(name + ".mos" if not os.path.isfile(name) and os.path.isfile(name + ".mos") else name)
         try:
-            path = Path(name)
-            if not path.is_file() and Path(name + ".mos").is_file():
-                path = Path(name + ".mos")
             source = read_source(path, str(path))
         except Fault as fault:
             raise CompileError([fault.diagnostic]) from None
@@ -55,40 +79,62 @@ class Interpreter:
         *,
         entry: bool = False,
         display: Callable[..., None] | None = None,
-    ) -> CodeType:
+        only_value: bool = False,
+    ) -> Program:
         """Check a whole model, or with `entry` any part of one. Raises CompileError, and then declares nothing."""
         try:
-            parsed = parse_entry(source) if entry else parse(source)
-            bodies, warnings = check_program(self.checker, source, parsed, settings, display)
-            code = lower(bodies, self.runtime)
+            parsed = parse_value(source) if only_value else parse_entry(source) if entry else parse(source)
+            self.checker.begin(settings, None if parsed.is_model else display, entry and not parsed.is_model)
+            bodies, warnings = check_program(self.checker, source, parsed)
+            program = Program(source, parsed, bodies, self.checker.displayed, lower(bodies, self.runtime))
         except RecursionError:
             raise CompileError([Diagnostic(f"{source.name} nests too deeply to compile")]) from None
         for warning in warnings:
             self.runtime.listener.tell(warning)
-        return code
+        return program
 
-    def execute(self, code: CodeType) -> int | None:
-        """Run compiled code. Gives the argument of `exit`, if the model calls it."""
-        namespace = self.runtime.namespace
+    def run(self, program: Program) -> int | None:
+        """Gives the argument of `exit`, if the model calls it. Raises RunError."""
+        self.stop, status = None, None
         try:
-            exec(code, namespace)
-            self.guarded(namespace.pop(MAIN))
+            exec(program.code, self.runtime.namespace)
+            self.guarded(self.runtime.namespace.pop(MAIN), program)
         except Exit as ending:
-            return ending.status
+            status = ending.status
+        except BaseException:
+            if program.parsed.is_model:
+                with suppress(RunError):
+                    self.finish()
+            raise
         finally:
             self.runtime.unwind()
-        return None
+        self.guarded(self.runtime.finish if program.parsed.is_model else self.runtime.streams.flush)
+        return status
 
-    def guarded(self, action: Callable[[], Any]) -> Any:
+    def guarded(self, action: Callable[[], Any], program: Program | None = None) -> Any:
         """Turn the user's faults into a RunError."""
         try:
-            result = action()
-            self.runtime.streams.flush()
-        except Exception as error:
+            return action()
+        except BaseException as error:
+            if program and (calls := calls_in(error, self.runtime.sites)):
+                self.stopped(program, Stop(calls[0][1].span, len(calls) > 1))
             if diagnostic := explain(error, self.runtime.sites):
                 raise RunError([diagnostic]) from None
             raise
-        return result
+
+    def stopped(self, program: Program, stop: Stop) -> None:
+        """Free the names that the unfinished part of an entry would have declared, so that it can be typed again."""
+        self.stop = stop
+        unfinished = program.parsed.extents[program.statement_at(stop.span) :]
+        if unfinished and not program.parsed.is_model:
+            names = self.checker.globals.names
+            for name, meaning in list(names.items()):
+                if (
+                    isinstance(meaning, Symbol)
+                    and meaning.span.source is program.source
+                    and meaning.span.start >= unfinished[0].start
+                ):
+                    del names[name]
 
     def finish(self) -> None:
         """Write what modules have kept back, and close the model's files."""

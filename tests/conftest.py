@@ -31,8 +31,7 @@ def run_model(model, settings=None, **options):
             source = interpreter.read_model(str(model))
         else:
             source = Source("test.mos", f'model Test; uses "mmxprs"\n{model}\nend-model')
-        status = interpreter.execute(interpreter.compile(source, settings or {}))
-        interpreter.finish()
+        status = interpreter.run(interpreter.compile(source, settings or {}))
     except MoselError as raised:
         error = raised
     runtime = interpreter.runtime
@@ -65,9 +64,10 @@ def run():
 
 @pytest.fixture
 def command():
-    def run_command(*arguments, **details):
+    def run_command(*arguments, merged=False, **details):
         line = [sys.executable, "-m", "mosel_lite", *map(str, arguments)]
-        return subprocess.run(line, capture_output=True, text=True, timeout=120, **({"input": ""} | details))
+        usual = {"input": "", "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT if merged else subprocess.PIPE}
+        return subprocess.run(line, encoding="utf-8", timeout=120, **(usual | details))
 
     return run_command
 

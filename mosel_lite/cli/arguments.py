@@ -14,6 +14,7 @@ commands:
   mosel-lite [run] MODEL [NAME=VALUE ...]     run a model
   mosel-lite check MODEL ...                  compile only
   mosel-lite export MODEL -o FILE             write the first problem as FILE.lp or FILE.mps
+  mosel-lite [repl] [-i MODEL]                experiment in the REPL
 
 Each takes --help."""
 
@@ -34,8 +35,8 @@ def setting(text: str) -> tuple[str, str]:
     return name.strip(), value
 
 
-def add_model(parser: ArgumentParser) -> None:
-    parser.add_argument("model", metavar="MODEL", help="a Mosel file; .mos may be left out")
+def add_model(parser: ArgumentParser, count: str | None = None) -> None:
+    parser.add_argument("model", metavar="MODEL", nargs=count, help="a Mosel file; .mos may be left out")
     parser.add_argument(
         "settings", metavar="NAME=VALUE", nargs="*", default=[], type=setting, help="a value for a parameter"
     )
@@ -69,12 +70,27 @@ def export(parser: ArgumentParser) -> None:
     parser.add_argument("-o", "--output", metavar="FILE", required=True, help="ends in .lp or .mps")
 
 
-COMMANDS = {command.__name__: command for command in (run, check, export)}
+def repl(parser: ArgumentParser) -> None:
+    """Type Mosel and see the results, after running a model if one is given."""
+    parser.add_argument("-i", action="store_true", help="run MODEL and stay inside it")
+    add_model(parser, "?")
+    add_solving(parser)
+
+
+COMMANDS = {command.__name__: command for command in (run, check, export, repl)}
+
+
+def names_no_model(arguments: Sequence[str]) -> bool:
+    values = {place + 1 for place, argument in enumerate(arguments) if argument in ("--solver", "--time-limit")}
+    words = [argument for place, argument in enumerate(arguments) if place not in values]
+    return all(word.startswith("-") and word not in ("-h", "--help", "--version") for word in words)
 
 
 def parse_arguments(arguments: Sequence[str]) -> Namespace:
     first = SYNONYMS.get(arguments[0], arguments[0]) if arguments else ""
     command = first if first in COMMANDS else "run"
+    if command == "run" and ("-i" in arguments or (first not in COMMANDS and names_no_model(arguments))):
+        command = "repl"
     parser = ArgumentParser(
         "mosel-lite" + f" {command}" * (command != "run"),
         description=COMMANDS[command].__doc__,

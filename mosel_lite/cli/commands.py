@@ -6,31 +6,25 @@ import io
 import sys
 from argparse import Namespace
 from collections.abc import Callable
-from contextlib import suppress
 from pathlib import Path
 
 from mosel_lite.cli.terminal import Terminal
-from mosel_lite.diagnostics import CompileError, Diagnostic, Fault, MoselError
+from mosel_lite.diagnostics import CompileError, Diagnostic, Fault
 from mosel_lite.interpreter import Interpreter
 from mosel_lite.options import Options
 
 
-def new_interpreter(chosen: Namespace, terminal: Terminal) -> Interpreter:
+def options_of(chosen: Namespace) -> Options:
     given = {name: getattr(chosen, name) for name in Options._fields if hasattr(chosen, name)}
-    options = Options(**given, stop_before_solving=chosen.command == "export", fast_paths=not chosen.no_fast_paths)
-    return Interpreter(options, terminal, sys.stdout, sys.stderr, sys.stdin or io.StringIO())
+    return Options(**given, stop_before_solving=chosen.command == "export", fast_paths=not chosen.no_fast_paths)
+
+
+def new_interpreter(chosen: Namespace, terminal: Terminal) -> Interpreter:
+    return Interpreter(options_of(chosen), terminal, sys.stdout, sys.stderr, sys.stdin or io.StringIO())
 
 
 def run_model(interpreter: Interpreter, chosen: Namespace) -> int:
-    code = interpreter.compile(interpreter.read_model(chosen.model), dict(chosen.settings))
-    try:
-        status = interpreter.execute(code)
-    except BaseException:
-        with suppress(MoselError):
-            interpreter.finish()
-        raise
-    interpreter.finish()
-    return status or 0
+    return interpreter.run(interpreter.compile(interpreter.read_model(chosen.model), dict(chosen.settings))) or 0
 
 
 def run(chosen: Namespace, terminal: Terminal) -> int:
@@ -74,4 +68,13 @@ def export(chosen: Namespace, terminal: Terminal) -> int:
     return 0
 
 
-COMMANDS: dict[str, Callable[[Namespace, Terminal], int]] = {"run": run, "check": check, "export": export}
+def repl(chosen: Namespace, terminal: Terminal) -> int:
+    from mosel_lite.cli.repl.commands import run_command
+    from mosel_lite.cli.repl.loop import Repl
+
+    return Repl(options_of(chosen), terminal, run_command).loop(chosen.model, dict(chosen.settings))
+
+
+COMMANDS: dict[str, Callable[[Namespace, Terminal], int]] = {
+    action.__name__: action for action in (run, check, export, repl)
+}

@@ -38,11 +38,17 @@ class Site(NamedTuple):
         )
 
 
+def calls_in(error: BaseException, sites: Sequence[Site]) -> list[tuple[FrameType, Site]]:
+    """The frames of the model's code that an exception passed through, outermost first."""
+    return [
+        (frame, sites[line]) for frame, line in walk_tb(error.__traceback__) if frame.f_code.co_filename == CODE_NAME
+    ]
+
+
 def explain(error: BaseException, sites: Sequence[Site]) -> Diagnostic | None:
     """The message for an exception from running code, or None if it is a bug of ours."""
-    frames = list(walk_tb(error.__traceback__))
-    calls = [(frame, sites[line]) for frame, line in frames if frame.f_code.co_filename == CODE_NAME]
-    in_model_code = bool(calls) and frames[-1][0] is calls[-1][0]
+    calls = calls_in(error, sites)
+    in_model_code = bool(calls) and [*walk_tb(error.__traceback__)][-1][0] is calls[-1][0]
     diagnostic = _cause(error, *calls[-1]) if in_model_code else None
     diagnostic = diagnostic or _general_cause(error)
     if diagnostic is None or not calls:

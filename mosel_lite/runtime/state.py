@@ -22,7 +22,7 @@ from mosel_lite.runtime.variables import Variables
 if TYPE_CHECKING:
     from mosel_lite.library.catalogue import Library
     from mosel_lite.library.table import Control
-    from mosel_lite.solving.matrix import Solve
+    from mosel_lite.solving.matrix import Solution, Solve
 
 State = TypeVar("State")
 
@@ -90,6 +90,11 @@ class Runtime:
             if not self.control("ioctrl"):
                 raise
             self.controls["iostatus"] = 1
+
+    def last_solve(self) -> tuple[Problem, Solution]:
+        if self.last_solved is None or self.last_solved.solution is None:
+            raise Fault("nothing has been solved yet")
+        return self.last_solved, self.last_solved.solution
 
     def state(self, kind: Callable[[], State]) -> State:
         """What a module keeps for this session: one instance of `kind`, made on first use."""

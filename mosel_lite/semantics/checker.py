@@ -45,20 +45,23 @@ class Checker:
         self.globals = Scope()
         self.options: set[str] = set()
         self.keys_made = 0
-        self.begin({}, None)
+        self.begin({}, None, False)
 
-    def begin(self, settings: Mapping[str, object], display: Callable[..., None] | None) -> None:
+    def begin(self, settings: Mapping[str, object], display: Callable[..., None] | None, is_entry: bool) -> None:
         """Start on a model or an entry. An expression that stands alone is passed to `display`, if there is one."""
         self.settings = dict(settings)
         self.display = display
+        self.displayed: list[Expression] = []
+        self.is_entry = is_entry  # more may follow, and routines may be defined again
         self.scope = self.globals
         self.frame = Frame(None, self.globals)
         self.bodies: list[typed.Body] = []
         self.messages: list[Diagnostic] = []
         self.doubtful_names: set[str] = set()
         self.including: list[str] = []
-        self.parameter_names: list[str] = []
+        self.parameter_values: dict[str, object] = {}
         self.module_refused = False
+        self.previous: nodes.Node | None = None  # the statement above the one being checked, in the same block
         self.depth = 0
 
     def report(self, fault: Fault, span: Span) -> None:
@@ -99,7 +102,8 @@ class Checker:
 
     def statements(self, block: list[nodes.Node]) -> list[Statement]:
         checked: list[Statement] = []
-        for statement in block:
+        for previous, statement in zip([None, *block], block, strict=False):
+            self.previous = previous
             with self.recovering(statement.span):
                 checked += self.rules[type(statement)](self, statement)
         return checked

@@ -78,14 +78,13 @@ def parameter(checker: Checker, entry: nodes.Node) -> Statement:
             checker.doubtful_names |= {name.name for name in entry.names}
         raise Fault("a parameter is written `NAME = default`, and takes the type of its default")
     name, value = entry.name, checker.expression(entry.value)
-    checker.parameter_names.append(name.name)
+    checker.parameter_values[name.name] = None
     with checker.recovering(name.span):
         if value.type not in (*BLANKS, UNKNOWN):
             raise Fault(f"a parameter is a number, a string or a boolean, not {described(value.type)}")
         if name.name in checker.settings and value.type != UNKNOWN:
-            value = typed.Constant(
-                value.span, value.type, parameter_value(name.name, checker.settings[name.name], value.type)
-            )
+            given = parameter_value(name.name, checker.settings[name.name], value.type)
+            value, checker.parameter_values[name.name] = typed.Constant(value.span, value.type, given), given
     return constant(checker, name, value)
 
 
@@ -145,7 +144,7 @@ def register(checker: Checker, name: nodes.Name, made: Routine) -> None:
         checker.globals.names.pop(name.name, None)
         return
     if twin := next((other for other in others if [symbol.type for symbol in other.parameters] == types), None):
-        replaces = checker.display is not None and twin.span.source is not made.span.source
+        replaces = checker.is_entry and twin.span.source is not made.span.source
         if twin.defined and made.defined and not replaces:
             checker.report(Fault(f"`{made.signature}` is already defined, on line {twin.span.line}"), name.span)
         elif twin.result != made.result:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -86,6 +86,7 @@ RULES: dict[type, Callable[..., Any]] = {
     nodes.Assignment: assignments.assignment,
     nodes.Fill: assignments.fill,
     nodes.Evaluate: statements.evaluate,
+    nodes.Display: statements.display,
     nodes.If: statements.branch,
     nodes.Case: statements.case,
     nodes.Loop: statements.loop,
@@ -98,17 +99,10 @@ def new_checker(library: Library, folders: Folders) -> Checker:
     return Checker(library, folders, RULES)
 
 
-def check_program(
-    checker: Checker,
-    source: Source,
-    parsed: Parsed,
-    settings: Mapping[str, object],
-    display: Callable[..., None] | None,
-) -> tuple[list[typed.Body], list[Diagnostic]]:
+def check_program(checker: Checker, source: Source, parsed: Parsed) -> tuple[list[typed.Body], list[Diagnostic]]:
     """The routines and then the top level, and the warnings. After an error, nothing has been declared."""
     library = checker.library
     before = dict(checker.globals.names), set(checker.options), list(library.names), list(library.parts)
-    checker.begin(settings, display)
     try:
         top_level = check_parsed(checker, parsed)
         check_completeness(checker)
@@ -129,14 +123,16 @@ def _position(message: Diagnostic, main: Source) -> tuple[bool, str, int]:
 
 
 def check_completeness(checker: Checker) -> None:
-    for name in checker.settings.keys() - set(checker.parameter_names):
-        known = f"its parameters are {', '.join(checker.parameter_names)}" if checker.parameter_names else "it has none"
+    for name in checker.settings.keys() - set(checker.parameter_values):
+        known = (
+            f"its parameters are {', '.join(checker.parameter_values)}" if checker.parameter_values else "it has none"
+        )
         checker.messages.append(
             Diagnostic(
-                f"the model has no parameter `{name}`", hint=did_you_mean(name, checker.parameter_names) or known
+                f"the model has no parameter `{name}`", hint=did_you_mean(name, checker.parameter_values) or known
             )
         )
     for meaning in checker.globals.names.values():
         for routine in meaning if isinstance(meaning, tuple) else ():
-            if routine.called and not routine.defined and not checker.display:
+            if routine.called and not routine.defined and not checker.is_entry:
                 checker.report(Fault(f"`{routine.signature}` is declared but never defined"), routine.span)

@@ -26,7 +26,9 @@ def evaluate(checker: Checker, node: nodes.Evaluate) -> list[Statement]:
     [value] = checker.known(written)
     starts_with_sign = span.text[0] in "+-"
     if isinstance(value, typed.Relation):
-        if starts_with_sign and span.text[0] == "+":
+        above = checker.previous
+        indented = isinstance(above, nodes.Assignment | nodes.Evaluate) and span.column > above.span.column
+        if starts_with_sign and indented and span.line_text.lstrip().startswith(span.text[:2]):
             checker.warn(
                 span, "this line is a constraint of its own; it does not continue the line above", CONTINUATION_HINT
             )
@@ -41,14 +43,24 @@ def evaluate(checker: Checker, node: nodes.Evaluate) -> list[Statement]:
     if stated and value.type.name not in operators.UNCOPIED:
         return [typed.Evaluate(span, stated)]
     if checker.display and checker.scope is checker.globals:
-        return [
-            typed.Evaluate(
-                span, typed.Apply(span, NOTHING, checker.display, [value, detail(span, value)], effects=True)
-            )
-        ]
+        return displaying(checker, value)
     if isinstance(value, typed.Invoke) or (isinstance(value, typed.Apply) and value.effects):
         return [typed.Evaluate(span, value)]
     raise useless(value, starts_with_sign)
+
+
+def display(checker: Checker, node: nodes.Display) -> list[Statement]:
+    [value] = checker.known(node.expression)
+    if value.type == NOTHING:
+        raise Fault(f"`{node.span.brief}` is {described(NOTHING)}")
+    return displaying(checker, value)
+
+
+def displaying(checker: Checker, value: Expression) -> list[Statement]:
+    assert checker.display
+    checker.displayed.append(value)
+    shown = typed.Apply(value.span, NOTHING, checker.display, [value, detail(value.span, value)], effects=True)
+    return [typed.Evaluate(value.span, shown)]
 
 
 def refuse_new_name(checker: Checker, written: nodes.Node) -> None:

@@ -36,9 +36,9 @@ def current_rows(problem: Problem) -> Rows:
     return rows
 
 
-def snapshot(runtime: Runtime, objective: Linear) -> Matrix:
+def snapshot(runtime: Runtime, objective: Linear, extra: Collection[int] = ()) -> Matrix:
     """The current problem as it stands, without loading it."""
-    return Loader(runtime, current_rows(runtime.problem)).matrix(terms_of(objective), ())
+    return Loader(runtime, current_rows(runtime.problem)).matrix(terms_of(objective), extra)
 
 
 def load(runtime: Runtime, objective: Linear, force: bool = False, extra: Collection[int] = ()) -> Loaded:

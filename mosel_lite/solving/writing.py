@@ -26,7 +26,7 @@ def write_matrix(runtime: Runtime, problem: Problem, matrix: Matrix, path: Path,
         file.writelines(text_of(runtime, problem, matrix, as_mps or path.suffix.lower() in MPS_SUFFIXES))
 
 
-def export_problem(runtime: Runtime, name: str, objective: Linear | None, maximize: bool, as_mps: bool) -> None:
+def export_problem(runtime: Runtime, name: str, objective: Linear | None, maximize: bool, as_mps: bool) -> Path | None:
     """With no objective, that of the last solve is written, in its own sense."""
     problem = runtime.problem
     if objective is None:
@@ -37,4 +37,7 @@ def export_problem(runtime: Runtime, name: str, objective: Linear | None, maximi
             runtime.streams.output.write(part)
     elif name != "null:":
         suffix = "" if Path(name).suffix else ".mps" if as_mps else ".lp"
-        write_matrix(runtime, problem, matrix, runtime.folders.for_writing(name + suffix), as_mps)
+        path = runtime.folders.for_writing(name + suffix)
+        write_matrix(runtime, problem, matrix, path, as_mps)
+        return path
+    return None

@@ -170,6 +170,10 @@ class Evaluate(Node):
     expression: Node
 
 
+class Display(Evaluate):
+    """An expression whose value is wanted, even if it could stand as a statement."""
+
+
 @node
 class Assignment(Node):
     target: Node

@@ -7,20 +7,29 @@ from pathlib import Path
 from typing import NamedTuple
 
 from mosel_lite import limits
-from mosel_lite.diagnostics import Diagnostic, Fault, Source, Span
+from mosel_lite.diagnostics import CompileError, Diagnostic, Fault, Source, Span
 from mosel_lite.files import decode, describe_failure
 from mosel_lite.syntax.grammar import load_grammar
-from mosel_lite.syntax.nodes import Declarations, Node
+from mosel_lite.syntax.nodes import Declarations, Display, Evaluate, Node
 from mosel_lite.syntax.scanner import scan
 from mosel_lite.syntax.statement_ends import StatementEnds
+from mosel_lite.syntax.tokens import Token
 
 
 class Parsed(NamedTuple):
-    """`doubtful_names` stand in statements that have errors, so they may have been declared there."""
+    """`doubtful_names` stand in statements that have errors, so they may have been declared there.
+
+    `extents` has the whole text of each statement, and `body` that of them all.
+    """
 
     statements: list[Node]
     errors: list[Diagnostic]
     doubtful_names: set[str]
+    tokens: list[Token]
+    extents: list[Span]
+    body: Span
+    is_model: bool
+    is_declarations: bool = False
 
 
 def read_source(path: Path, name: str) -> Source:
@@ -39,17 +48,35 @@ def parse(source: Source, start: str = "program", explicit_ends: bool = False) -
     grammar = load_grammar()
     ends = StatementEnds(grammar, scan(source, grammar.words), start, explicit_ends)
     ends.run()
-    return Parsed(grammar.build(ends.accepted, start), ends.errors, ends.doubtful_names)
+    tokens, is_model = ends.accepted, start == "program"
+    body = Span(source, 0, len(source.text))
+    if is_model:
+        body = Span(source, tokens[[token.kind for token in tokens].index("model") + 1].span.end, tokens[-2].span.start)
+    return Parsed(grammar.build(tokens, start), ends.errors, ends.doubtful_names, tokens, ends.extents, body, is_model)
+
+
+def starts_model(source: Source) -> bool:
+    return scan(source, load_grammar().words, most=1)[0].kind == "model"
 
 
 def parse_entry(source: Source) -> Parsed:
     """Parse what is typed in a REPL: a whole model, declarations with no block around them, or statements."""
-    kinds = [token.kind for token in scan(source, load_grammar().words)]
-    if kinds[0] == "model":
+    if starts_model(source):
         return parse(source)
+    kinds = [token.kind for token in scan(source, load_grammar().words)]
     names = list(takewhile(lambda kind: kind in ("NAME", ","), kinds))
     following = kinds[len(names) : len(names) + 2]
-    if not names or following[0] != ":" or following[1] in ("forall", "while", "repeat"):
+    if not names or (following[0] != ":" and names[-1] != ",") or following[-1] in ("forall", "while", "repeat"):
         return parse(source, "block")
     parsed = parse(source, "declarations")
-    return parsed._replace(statements=[Declarations(Span(source, 0, len(source.text)), False, parsed.statements)])
+    block = Declarations(parsed.body, False, parsed.statements)
+    return parsed._replace(statements=[block], extents=[parsed.body], is_declarations=True)
+
+
+def parse_value(source: Source) -> Parsed:
+    parsed = parse(source, "block")
+    if parsed.errors:
+        raise CompileError(parsed.errors)
+    if len(parsed.statements) != 1 or not isinstance(parsed.statements[0], Evaluate):
+        raise CompileError([Diagnostic("this is not one expression", parsed.body)])
+    return parsed._replace(statements=[Display(parsed.statements[0].span, parsed.statements[0].expression)])

@@ -59,7 +59,7 @@ def unescape(text: str) -> str:
     return ESCAPE.sub(replace, text).encode("utf-16", "surrogatepass").decode("utf-16", "replace")
 
 
-def scan(source: Source, words: Collection[str]) -> list[Token]:
+def scan(source: Source, words: Collection[str], most: int | None = None) -> list[Token]:
     """The tokens up to `end-model`. What is no token at all gets the kind ILLEGAL."""
     text, position, starts_line = source.text, 0, True
     tokens: list[Token] = []
@@ -80,7 +80,7 @@ def scan(source: Source, words: Collection[str]) -> list[Token]:
                 token = _literal(group, written, span)
             token.starts_line, starts_line, position = starts_line, False, token.span.end
             tokens.append(token)
-            if token.kind == "end-model":
+            if token.kind == "end-model" or len(tokens) == most:
                 break
     end = tokens[-1].span.end if tokens else 0
     tokens.append(Token(END_OF_TEXT, Span(source, end, end), starts_line=True))

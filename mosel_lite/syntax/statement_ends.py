@@ -10,7 +10,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from mosel_lite import limits
-from mosel_lite.diagnostics import CompileError, Diagnostic, IncompleteInputError
+from mosel_lite.diagnostics import CompileError, Diagnostic, IncompleteInputError, Span
 from mosel_lite.syntax import mistakes
 from mosel_lite.syntax.blocks import CLOSERS, Block, diagnose_blocks
 from mosel_lite.syntax.grammar import Grammar, Stack
@@ -18,6 +18,7 @@ from mosel_lite.syntax.tokens import BRACKETS, END_OF_TEXT, Token
 
 CONTINUING_WORDS = {"then", "do", "of", "as", "["}
 BLOCK_HEADS = {"then", "do", "else", "repeat", "declarations", "parameters", "record"}
+DIRECTIVES = {"uses", "imports", "options"}
 MOST_ERRORS = 25
 
 
@@ -44,6 +45,9 @@ class StatementEnds:
         self.blocks: tuple[Block, ...] = ()
         self.closed: list[tuple[Block, Token]] = []
         self.statement = Position(0, self.stack, 0, ())
+        self.top_depth = int(start == "program")
+        self.top_start = 0  # where, among the accepted tokens, the current top-level statement began
+        self.extents: list[Span] = []
 
     def run(self) -> None:
         while self.index < len(self.tokens):
@@ -65,6 +69,9 @@ class StatementEnds:
         if previous == "END" or self.brackets:
             return False
         if token.ends_block or previous.startswith("end-"):
+            return True
+        in_directive = self.accepted[min(self.top_start, len(self.accepted) - 1)].kind in DIRECTIVES
+        if in_directive and previous in ("NAME", "STRING") and token.kind not in (",", "END"):
             return True
         if not token.starts_line:
             return False
@@ -94,7 +101,15 @@ class StatementEnds:
         elif kind in CLOSERS:
             self.open_block(token)
         self.accepted.append(token)
+        if len(self.blocks) == self.top_depth and (kind == "END" or self.accepted[-2:][0].kind == "model"):
+            self.close_extent()
         return True
+
+    def close_extent(self) -> None:
+        statement = self.accepted[self.top_start : -1]
+        if statement and self.accepted[-1].kind == "END":
+            self.extents.append(statement[0].span.to(statement[-1].span))
+        self.top_start = len(self.accepted)
 
     def open_block(self, token: Token) -> None:
         statement = [earlier for earlier in self.accepted[self.statement.accepted :] if earlier.kind != "END"]
@@ -116,9 +131,7 @@ class StatementEnds:
         self.errors.append(error)
 
     def failure(self, token: Token, error: Diagnostic) -> CompileError:
-        if token.kind == END_OF_TEXT and not self.errors:
-            return IncompleteInputError([error])
-        return CompileError([*self.errors, error])
+        return (IncompleteInputError if token.kind == END_OF_TEXT else CompileError)([*self.errors, error])
 
     def replace_statement(self) -> bool:
         """Put a stand-in where the faulty statement was. False if none fits."""
