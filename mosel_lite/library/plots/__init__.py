@@ -1,0 +1,1 @@
+"""Plots, drawn into SVG files."""
