@@ -1,0 +1,1 @@
+"""Text, dates, sorting and files, as the module mmsystem offers them."""

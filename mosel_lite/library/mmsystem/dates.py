@@ -1,0 +1,149 @@
+"""The clock, and the routines on dates and times."""
+
+from __future__ import annotations
+
+import datetime
+import time
+
+from mosel_lite.diagnostics import Fault
+from mosel_lite.library.mmsystem.moments import DEFAULT_FORMATS, EPOCH, Date, DateTime, Moment, Time, setting
+from mosel_lite.library.mmsystem.text import COMPARISONS, define_joining
+from mosel_lite.library.table import Module
+from mosel_lite.runtime.arithmetic import MAX_INT
+from mosel_lite.runtime.state import Runtime
+
+module = Module("mmsystem", "Dates and times")
+NOW = -MAX_INT
+module.constants["SYS_NOW"] = NOW
+
+
+@module.routine("gettime: real", effects=True)
+def elapsed(runtime: Runtime) -> float:
+    """The seconds since the run began."""
+    return time.perf_counter() - runtime.started
+
+
+@module.routine("sleep(milliseconds: integer)")
+def sleep(runtime: Runtime, milliseconds: int) -> None:
+    """Waits for so long."""
+    runtime.streams.flush()
+    time.sleep(min(max(milliseconds, 0), MAX_INT) / 1000)
+
+
+def set_month_names(runtime: Runtime, names: str) -> None:
+    if len(names.split()) != 12:
+        raise Fault("monthnames needs twelve names, with spaces between them")
+    runtime.printer.formats["monthnames"] = names
+
+
+module.control("monthnames", DEFAULT_FORMATS["monthnames"], "The names that %N stands for.", write=set_month_names)
+
+
+def define_constructors(kind: type[Moment], number: str, meaning: str) -> None:
+    name, control = kind.name, kind.name + "fmt"
+
+    def set_format(runtime: Runtime, pattern: str) -> None:
+        kind.check_format(pattern)
+        runtime.printer.formats[control] = pattern
+
+    def from_number(amount: float) -> Moment:
+        return kind.at(
+            (datetime.datetime.now() - EPOCH).total_seconds() * 1000 if amount == NOW else amount * kind.unit
+        )
+
+    def from_string(runtime: Runtime, written: str, pattern: str | None = None) -> Moment:
+        pattern = setting(runtime.printer, control) if pattern is None else pattern
+        kind.check_format(pattern)
+        moment = kind()
+        try:
+            moment.read(runtime.printer, written, pattern)
+        except ValueError as error:
+            raise Fault(str(error), f"the control {control} says how a {name} is written") from None
+        return moment
+
+    module.types[name] = kind
+    module.control(control, DEFAULT_FORMATS[control], f"How a {name} is printed and read.", write=set_format)
+    summary = f"A {name} from its fields, a string, {meaning}, or SYS_NOW."
+    module.define(f"{name}(n: {number}): {name}", from_number, summary, effects=True)
+    module.define([f"{name}(s: string): {name}", f"{name}(s: string, format: string): {name}"], from_string, "")
+    module.define(f"{name}(x: {name}): {name}", Moment.copy, "")
+    for count in {Date: (3,), Time: (2, 3, 4), DateTime: (3, 5, 6, 7)}[kind]:
+        fields = ", ".join(f"{field}: integer" for field in kind.field_names[:count])
+        module.define(f"{name}({fields}): {name}", kind, "")
+
+
+def in_units(moment: Moment, milliseconds: int) -> float:
+    return milliseconds / moment.unit if isinstance(moment, DateTime) else milliseconds // moment.unit
+
+
+def as_number(moment: Moment) -> float:
+    return in_units(moment, moment.milliseconds())
+
+
+def difference(later: Moment, earlier: Moment) -> float:
+    return in_units(later, later.milliseconds() - earlier.milliseconds())
+
+
+def shifted(moment: Moment, amount: float) -> Moment:
+    return moment.at(moment.milliseconds() + amount * moment.unit)
+
+
+def define_operations(kind: type[Moment], number: str, meaning: str) -> None:
+    name = kind.name
+    module.define(f"isvalid(x: {name}): boolean", Moment.is_valid, "Whether such a date or time exists.")
+    module.define(f"getasnumber(x: {name}): {number}", as_number, f"A {name} as {meaning}.")
+    module.define(f"-(a: {name}, b: {name}): {number}", difference, "")
+    module.define(f"+(a: {name}, n: {number}): {name}", shifted, "")
+    module.define(f"+(n: {number}, a: {name}): {name}", lambda amount, moment: shifted(moment, amount), "")
+    module.define(f"-(a: {name}, n: {number}): {name}", lambda moment, amount: shifted(moment, -amount), "")
+    for sign, test in COMPARISONS.items():
+        module.define(f"{sign}(a: {name}, b: {name}): boolean", test, "")
+
+
+def define_field(name: str, field: str) -> None:
+    what = "the milliseconds" if field == "msec" else f"the {field}"
+    module.define(f"get{field}(x: {name}): integer", lambda moment: moment.fields[field], f"Gives {what}.")
+    module.define(
+        f"set{field}(&x: {name}, n: integer)", lambda moment, n: moment.fields.update({field: n}), f"Sets {what}."
+    )
+
+
+for kind, number, meaning in (
+    (Date, "integer", "the days since the start of 1970"),
+    (Time, "integer", "the milliseconds since midnight"),
+    (DateTime, "real", "the seconds since the start of 1970"),
+):
+    define_constructors(kind, number, meaning)
+    define_operations(kind, number, meaning)
+    define_joining(module, [kind.name])
+    for field in kind.field_names:
+        define_field(kind.name, field)
+
+
+@module.routine("datetime(d: date): datetime", "datetime(d: date, t: time): datetime")
+def combined(*parts: Moment) -> DateTime:
+    return DateTime(*(value for part in parts for value in part.fields.values()))
+
+
+@module.routine("getdate(x: datetime): date", "date(x: datetime): date")
+def date_part(moment: DateTime) -> Date:
+    """The date of a datetime."""
+    return Date(*(moment.fields[name] for name in Date.field_names))
+
+
+@module.routine("gettime(x: datetime): time", "time(x: datetime): time")
+def time_part(moment: DateTime) -> Time:
+    """The time of a datetime."""
+    return Time(*(moment.fields[name] for name in Time.field_names))
+
+
+@module.routine("getweekday(x: date): integer", "getweekday(x: datetime): integer")
+def weekday(moment: Moment) -> int:
+    """The day of the week, from 1 for Monday to 7 for Sunday."""
+    return moment.instant().isoweekday()
+
+
+@module.routine("getdaynum(x: date): integer", "getdaynum(x: datetime): integer")
+def day_number(moment: Moment) -> int:
+    """The day of the year, counted from 1."""
+    return moment.instant().timetuple().tm_yday

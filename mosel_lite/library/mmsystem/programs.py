@@ -1,0 +1,94 @@
+"""The machine, its environment variables and other programs."""
+
+from __future__ import annotations
+
+import os
+import sys
+
+from mosel_lite.diagnostics import Fault
+from mosel_lite.files import unify_line_ends
+from mosel_lite.library.mmsystem.files import existing
+from mosel_lite.library.mmsystem.status import reporting
+from mosel_lite.library.table import Module
+from mosel_lite.runtime.state import Runtime
+from mosel_lite.runtime.streams import ERROR
+
+module = Module("mmsystem", "The environment and other programs")
+FACTS = {name: 1 << bit for bit, name in enumerate(("NAME", "VER", "REL", "PROC", "ARCH", "NODE"))}
+module.constants |= {f"SYS_{name}": bit for name, bit in FACTS.items()}
+
+
+class Environment(dict[str, str]):
+    """The variables that the model has set; those of the process stay as they are."""
+
+
+@module.routine("getsysinfo: string", "getsysinfo(what: integer): string", effects=True)
+def system_facts(what: int = sum(FACTS.values())) -> str:
+    """The system's SYS_NAME, SYS_VER, SYS_REL, SYS_PROC, SYS_ARCH or SYS_NODE; several have commas between them."""
+    import platform
+
+    system = platform.uname()
+    bits = "64" if sys.maxsize > 2**32 else "32"
+    facts = (system.system, system.version, system.release, system.machine, bits, system.node)
+    return ",".join(fact for fact, bit in zip(facts, FACTS.values(), strict=True) if what & bit)
+
+
+@module.routine("getenv(name: string): string", effects=True)
+def get_variable(runtime: Runtime, name: str) -> str:
+    """The value of an environment variable; empty if it is not set."""
+    own = runtime.state(Environment)
+    return own[name] if name in own else runtime.folders.environment(name)
+
+
+@module.routine("setenv(name: string, value: string)")
+def set_variable(runtime: Runtime, name: str, value: str) -> None:
+    """Sets an environment variable for this model and the programs that it starts; an empty value removes it."""
+    with reporting(runtime) as status:
+        if not name or "=" in name or "\0" in name + value:
+            status.code = 1
+        else:
+            runtime.state(Environment)[name] = value
+
+
+def start_program(runtime: Runtime, words: list[str]) -> tuple[int, bytes, bytes]:
+    """The only place where a model starts a program. Gives its exit status, its output and its errors."""
+    import subprocess
+
+    program = os.path.abspath(existing(runtime, words[0])) if os.path.dirname(words[0]) else words[0]
+    names = (*os.environ, *runtime.state(Environment))
+    done = subprocess.run(
+        [program, *words[1:]],
+        cwd=runtime.folders.working,
+        env={name: value for name in names if (value := get_variable(runtime, name))},
+        stdin=subprocess.DEVNULL,
+        capture_output=True,
+    )
+    return done.returncode, done.stdout, done.stderr
+
+
+def _words(command: str) -> list[str]:
+    from shlex import shlex
+
+    reader = shlex(command, posix=True)
+    # A backslash belongs to a Windows path, and # to an argument.
+    reader.whitespace_split, reader.escape, reader.commenters = True, "", ""
+    try:
+        return list(reader)
+    except ValueError:
+        raise Fault("a quote in the command is not closed") from None
+
+
+@module.routine("system(command: string, arguments: string...)")
+def run_program(runtime: Runtime, command: str, *arguments: str) -> None:
+    """Runs a command line, or a program with these arguments, with no shell; `getsysstat` gives its exit status."""
+    words = [command, *arguments] if arguments else _words(command)
+    if not words or not words[0]:
+        raise Fault("the command is empty")
+    if "\0" in "".join(words):
+        raise Fault("a command cannot hold a null character")
+    streams = runtime.streams
+    streams.flush()
+    with reporting(runtime) as status:
+        status.code, output, errors = start_program(runtime, words)
+        for stream, content in ((streams.output, output), (streams.writer(streams.number(ERROR)), errors)):
+            stream.write(unify_line_ends(content.decode(errors="replace")))

@@ -1,0 +1,76 @@
+"""What the models under language/mmsystem cannot show: other programs, the process's environment and odd arguments."""
+
+import os
+import sys
+from contextlib import suppress
+from itertools import product
+
+import pytest
+
+from mosel_lite.diagnostics import Fault
+from mosel_lite.library.catalogue import parts_of
+from mosel_lite.library.mmsystem.moments import Date, DateTime, Time
+from mosel_lite.library.mmsystem.text import Text
+
+USES = 'uses "mmsystem"\n'
+ODD_VALUES = {
+    "integer": lambda: [-(10**30), -1, 0, 2, 10**30],
+    "real": lambda: [-1.5, 1e300, float("inf"), float("nan")],
+    "boolean": lambda: [True, False],
+    "string": lambda: ["", "[", "\\", "%", "a\\{9999999999\\}", "9" * 5000, "%y %N"],
+    "text": lambda: [Text(), Text("a b")],
+    "date": lambda: [Date(), Date(9999, 12, 31)],
+    "time": lambda: [Time(), Time(-1)],
+    "datetime": lambda: [DateTime(), DateTime(1, 1, 1)],
+}
+
+
+def test_a_program_writes_to_the_current_output_and_sees_the_models_variables(run, tmp_path):
+    (tmp_path / "show.py").write_text("import os, sys; print(os.environ['COLOUR'], sys.argv[1:]); sys.exit(3)")
+    outcome = run(f"""{USES}
+        setenv("COLOUR", "red")
+        fopen("log.txt", F_OUTPUT); system('"{sys.executable}" show.py "a b" > c'); fclose(F_OUTPUT)
+        writeln(getsysstat, getenv("COLOUR"))
+        system("./missing"); writeln(getsysstat)""")
+    assert outcome.output == "3red\n1\n"
+    assert (tmp_path / "log.txt").read_text() == "red ['a b', '>', 'c']\n"
+    assert "COLOUR" not in os.environ
+
+
+def test_a_file_beside_the_model_is_not_deleted(run, tmp_path):
+    folder = tmp_path / "models"
+    folder.mkdir()
+    (folder / "data.txt").write_text("kept")
+    (folder / "m.mos").write_text(f'model M\n{USES}fdelete("data.txt"); writeln(getsysstat)\nend-model')
+    assert run(folder / "m.mos").output == "1\n"
+    assert (folder / "data.txt").exists()
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        ('writeln(formattext("%q", 1))', "not a marker"),
+        ('writeln(formattext("%d %d", 1))', "needs value 2"),
+        ('writeln(formattext("%999999999d", 1))', "too large"),
+        ('writeln(formattext("%d", x(1)))', "getsol"),
+        ("qsort(SYS_UP, x)", "cannot be sorted"),
+        ('setparam("datefmt", "%H")', "not a marker"),
+    ],
+)
+def test_misuse_is_explained(attempt, call, message):
+    assert message in str(attempt(f"{USES}declarations; x: array(1..2) of mpvar; end-declarations\n{call}").error)
+
+
+def test_odd_arguments_give_a_result_or_a_fault(run):
+    runtime = run(USES).runtime
+    # Files and programs are left out, since these strings would be taken as paths and commands.
+    parts = [part for part in parts_of("mmsystem") if not {"fdelete", "system"} & part.routines.keys()]
+    for builtin in (builtin for part in parts for overloads in part.routines.values() for builtin in overloads):
+        types = [parameter.type for parameter in builtin.parameters]
+        if builtin.name == "sleep" or len(types) > 5 or any(kind.name not in ODD_VALUES for kind in types):
+            continue
+        code = getattr(builtin.function, "__code__", None)
+        given = [runtime] if code and code.co_varnames[:1] == ("runtime",) else []
+        for arguments in product(*(ODD_VALUES[kind.name]() for kind in types)):
+            with suppress(Fault):
+                builtin.function(*given, *(value.copy() if hasattr(value, "copy") else value for value in arguments))
