@@ -11,6 +11,10 @@ from mosel_lite.library.table import Builtin, Control, Module
 PARTS = {
     "core": "core.numbers core.strings core.containers core.constraints core.solutions core.streams core.controls",
     "mmxprs": "mmxprs.optimizing mmxprs.loaded mmxprs.controls",
+    "mmsystem": "mmsystem.text mmsystem.editing mmsystem.parsing mmsystem.patterns mmsystem.formatting "
+    "mmsystem.sorting mmsystem.dates mmsystem.files mmsystem.programs",
+    "mmive": "plots.mmive",
+    "mmsvg": "plots.mmsvg",
 }
 
 
