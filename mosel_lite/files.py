@@ -148,6 +148,14 @@ class Folders:
         except OSError as error:
             raise describe_failure("read", name, error) from None
 
+    def present_bytes(self, name: str) -> bytes:
+        """What a file that is about to be updated holds now."""
+        path = self.for_writing(name)
+        try:
+            return path.read_bytes() if path.is_file() else b""
+        except OSError as error:
+            raise describe_failure("read", name, error) from None
+
     def read_text(self, name: str) -> str:
         return decode(self.read_bytes(name), name)
 
@@ -185,3 +193,16 @@ def replacing(path: Path) -> Iterator[Path]:
     finally:
         if scratch and os.path.exists(scratch):
             scratch.unlink()
+
+
+def replace_text(path: Path, text: str, like: bytes = b"") -> None:
+    """Replace a file whole, keeping the encoding and the line ends of the content that it had."""
+    encoding = detect_encoding(like)
+    if "\r\n" in like[:10_000].decode(encoding, "ignore"):
+        text = text.replace("\n", "\r\n")
+    try:
+        content = text.encode(encoding)
+    except UnicodeError:
+        content = text.encode("utf-8", "replace")
+    with replacing(path) as scratch:
+        scratch.write_bytes(content)

@@ -69,7 +69,7 @@ class Interpreter:
             source = read_source(path, str(path))
         except Fault as fault:
             raise CompileError([fault.diagnostic]) from None
-        self.folders.model = path.parent
+        self.folders.model, self.runtime.model_stem = path.parent, path.stem
         return source
 
     def compile(

@@ -37,6 +37,7 @@ class Session:
 
     `time_limit` caps each solve, in seconds. `verbose` prints the solver's log on standard error. What the model
     writes goes to the stream `output` if there is one, and is otherwise kept in the property of that name.
+    `data` maps the name of a data file to the labelled values that stand in for it.
     """
 
     def __init__(
@@ -46,16 +47,20 @@ class Session:
         time_limit: float | None = None,
         verbose: bool = False,
         output: TextIO | None = None,
+        data: Mapping[str, Mapping[str, Any]] | None = None,
     ) -> None:
         if solver not in SOLVERS:
             raise ValueError(f"solver must be one of {', '.join(SOLVERS)}, not {solver!r}")
         if time_limit is not None and not time_limit > 0:
             raise ValueError("time_limit must be a positive number of seconds")
+        if not all(isinstance(labels, Mapping) for labels in (data or {}).values()):
+            raise ValueError('data maps a file name to its labels, as in {"plan.dat": {"Cost": [1, 2]}}')
         self._written = io.StringIO()
         self._collector = _Collector()
         options = Options(solver=solver, time_limit=time_limit, verbose=verbose)
         self._interpreter = Interpreter(options, self._collector, output or self._written, sys.stderr, io.StringIO())
         self._interpreter.runtime.library.load("mmxprs")
+        self._interpreter.runtime.given_data = dict(data or {})
         self._exit_status: int | None = None
 
     def load(self, path: str | os.PathLike[str], parameters: Parameters | None = None) -> Self:

@@ -77,6 +77,13 @@ class Control(NamedTuple):
 
 
 class Module:
+    """A part of a Mosel module.
+
+    `types` maps a name to the class of its values. Such a class may have `assign(other)` for `:=`, `copy()` if
+    collections hold copies of it, `formatted(printer)` for `write`, and `parse(printer, text)` for data files, which
+    raises ValueError.
+    """
+
     def __init__(self, name: str, summary: str, requires: tuple[str, ...] = ()) -> None:
         self.name = name
         self.summary = summary

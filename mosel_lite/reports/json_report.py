@@ -6,7 +6,7 @@ import json
 from pathlib import Path
 from typing import Any
 
-from mosel_lite.files import replacing
+from mosel_lite.files import replace_text
 from mosel_lite.runtime.state import Runtime
 
 FORMAT = 1
@@ -29,5 +29,4 @@ def report(runtime: Runtime) -> dict[str, Any]:
 
 def write_report(runtime: Runtime, path: Path) -> None:
     text = json.dumps(report(runtime), indent=1, ensure_ascii=False, allow_nan=False)
-    with replacing(path) as scratch:
-        scratch.write_text(text + "\n", encoding="utf-8")
+    replace_text(path, text + "\n")

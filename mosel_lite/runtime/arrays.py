@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain, product
+from itertools import chain, product, repeat
 from math import prod
+from operator import getitem, setitem
 from typing import TYPE_CHECKING, Any
 
 from mosel_lite import limits
@@ -74,6 +76,13 @@ class Array:
     def key(self, indices: Sequence[Any]) -> Any:
         return indices[0] if len(self.sets) == 1 else tuple(indices)
 
+    def ranks(self, key: Any) -> list[int]:
+        return [members.rank(index) for index, members in zip(self.indices(key), self.sets, strict=True)]
+
+    def put_in_order(self, values: Sequence[Any]) -> None:
+        """Set every cell, the last index moving fastest."""
+        raise NotImplementedError
+
     def covers(self, key: Any) -> bool:
         return all(index in members.members for index, members in zip(self.indices(key), self.sets, strict=True))
 
@@ -139,6 +148,22 @@ class DenseArray(Array):
         cells, position = self._locate(key)
         cells[position] = value
 
+    def put_columns(self, indices: Sequence[Sequence[Any]], values: Sequence[Any]) -> None:
+        """Set many cells that are known to be in range, given a column of indices for each dimension."""
+        *outer, last = (
+            column if positions is None else map(positions.__getitem__, column)
+            for column, positions in zip(indices, self.positions, strict=True)
+        )
+        rows: Iterable[Any] = repeat(self.cells)
+        for column in outer:
+            rows = map(getitem, rows, column)
+        deque(map(setitem, rows, last, values), maxlen=0)
+
+    def put_in_order(self, values: Sequence[Any]) -> None:
+        width = len(self.sets[-1])
+        for number, row in enumerate(self.rows()):
+            row[self.padding[-1] :] = values[number * width : (number + 1) * width]
+
     def rows(self) -> list[list[Any]]:
         """The innermost lists, padding included."""
         rows = [self.cells]
@@ -193,6 +218,9 @@ class GrowingArray(dict[Any, Any], Array):
             self[key] = self.element.make()
         return self[key]
 
+    def put_in_order(self, values: Sequence[Any]) -> None:
+        self.update(zip(self.all_keys(), values, strict=True))
+
     def stored(self) -> Iterable[tuple[Any, Any]]:
         return self.items()
 
@@ -230,7 +258,4 @@ class DynamicArray(GrowingArray):
         self.selections.clear()
 
     def entries(self) -> Iterable[tuple[Any, Any]]:
-        def ranks(key: Any) -> list[int]:
-            return [members.rank(index) for index, members in zip(self.indices(key), self.sets, strict=True)]
-
-        return [(key, self[key]) for key in sorted(filter(self.covers, self), key=ranks)]
+        return [(key, self[key]) for key in sorted(filter(self.covers, self), key=self.ranks)]

@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from mosel_lite.runtime.sites import Origin
     from mosel_lite.runtime.state import Runtime
 
+SCALARS = (int, float, str, bool)
+
 
 def duplicate(value: Any) -> Any:
     """The value that a collection keeps as its element. Constraints and arrays are kept by reference."""
@@ -25,7 +27,7 @@ def duplicate(value: Any) -> Any:
     if isinstance(value, Record):
         return Record(value.maker, {name: duplicate_field(field) for name, field in value.fields.items()})
     if isinstance(value, list):
-        return [duplicate(element) for element in value] if value and hasattr(value[0], "copy") else value.copy()
+        return [duplicate(element) for element in value] if value and type(value[0]) not in SCALARS else value.copy()
     return value.copy() if hasattr(value, "copy") else value
 
 
@@ -46,7 +48,7 @@ def overwrite(runtime: Runtime, origin: Origin, target: Any, source: Any) -> Non
         runtime.problem.copy_into(target, source, origin)
     elif isinstance(target, Record):
         for name, value in source.fields.items():
-            if isinstance(value, int | float | str):
+            if type(value) in SCALARS:
                 target.fields[name] = value
             else:
                 overwrite(runtime, origin, target.fields[name], value)

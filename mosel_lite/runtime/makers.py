@@ -72,6 +72,8 @@ class VariableMaker(Maker):
 
 
 class RecordMaker(Maker):
+    type: RecordType
+
     def __init__(self, made: RecordType, *fields: Maker) -> None:
         super().__init__(made)
         self.fields = dict(zip(made.fields, fields, strict=True))

@@ -11,6 +11,7 @@ from mosel_lite.runtime.linear import Linear
 from mosel_lite.runtime.makers import Record
 from mosel_lite.runtime.sets import Range, Set
 
+USUAL_REAL_FORMAT = "%.10g"
 REAL_FORMAT = re.compile(r"[^%]*%[-+ #0]*\d{0,3}(?:\.\d{0,3})?l?[eEfFgGjy][^%]*")
 
 
@@ -23,8 +24,9 @@ def without_negative_zero(text: str) -> str:
 
 class Printer:
     def __init__(self) -> None:
-        self.real_format = "%.10g"
+        self.real_format = USUAL_REAL_FORMAT
         self.zero = 1e-13
+        self.formats: dict[str, str] = {}  # of the types that modules add
 
     def set_real_format(self, pattern: str) -> None:
         if not REAL_FORMAT.fullmatch(pattern):
@@ -50,7 +52,7 @@ class Printer:
         return self._compound(value)
 
     def _element(self, value: Any) -> str:
-        return f"`{value}'" if type(value) is str else self.show(value)
+        return f"`{self.show(value)}'" if type(value) is str or hasattr(value, "parse") else self.show(value)
 
     def _joined(self, values: Any) -> str:
         return ",".join(map(self._element, values))
@@ -72,7 +74,7 @@ class Printer:
                 return "[" + " ".join(f"{name}={self._element(field)}" for name, field in value.fields.items()) + "]"
             case Linear():
                 return "<linctr>"
-        return str(value) if "__str__" in vars(type(value)) else f"<{type(value).__name__.lower()}>"
+        return value.formatted(self) if hasattr(value, "formatted") else f"<{type(value).__name__.lower()}>"
 
 
 def integer_text(number: int) -> str:

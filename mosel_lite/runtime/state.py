@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from types import FrameType
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -49,8 +49,10 @@ class Runtime:
         self.controls: dict[str, Any] = {}
         self.local_controls: list[list[tuple[Control, Any]]] = []
         self.record_makers: dict[RecordType, RecordMaker] = {}
+        self.given_data: Mapping[str, Mapping[str, Any]] = {}  # what stands in for data files, by their names
         self.at_end: list[Callable[[], None]] = []
         self.find_public: Callable[[str], Any] = lambda name: None
+        self.model_stem = "model"  # the model's file name, without folder or extension
         self.started = time.perf_counter()
         self.namespace: dict[str, Any] = {"__builtins__": {}, "runtime": self, "zerotol": 1e-13}
         self._module_states: dict[Any, Any] = {}

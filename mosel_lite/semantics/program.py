@@ -12,7 +12,16 @@ from mosel_lite import limits
 from mosel_lite.diagnostics import CompileError, Diagnostic, Fault, Source, Span, did_you_mean
 from mosel_lite.files import Folders
 from mosel_lite.library.catalogue import Library
-from mosel_lite.semantics import assignments, declarations, expressions, iteration, operators, statements, typed
+from mosel_lite.semantics import (
+    assignments,
+    data_blocks,
+    declarations,
+    expressions,
+    iteration,
+    operators,
+    statements,
+    typed,
+)
 from mosel_lite.semantics.checker import Checker
 from mosel_lite.semantics.typed import Statement
 from mosel_lite.syntax import nodes
@@ -91,6 +100,7 @@ RULES: dict[type, Callable[..., Any]] = {
     nodes.Case: statements.case,
     nodes.Loop: statements.loop,
     nodes.Jump: statements.jump,
+    nodes.Initializations: data_blocks.initializations,
     nodes.With: statements.within,
 }
 

@@ -15,7 +15,7 @@ from rich.console import RenderableType
 from mosel_lite.cli.repl.journal import Entry, Journal
 from mosel_lite.cli.terminal import Terminal, plain_console
 from mosel_lite.diagnostics import CompileError, Diagnostic, Source
-from mosel_lite.files import replacing
+from mosel_lite.files import replace_text
 from mosel_lite.interpreter import Interpreter, Program
 from mosel_lite.options import Listener, Options
 from mosel_lite.semantics.typed import Expression
@@ -111,8 +111,7 @@ class Workspace:
         text = self.journal.model_text(
             runtime.library.names[1:], self.settings, paths, explicit_ends, self.seed if has_drawn else None
         )
-        with replacing(path) as scratch:
-            scratch.write_text(text, encoding="utf-8")
+        replace_text(path, text)
         doubts = [
             Diagnostic(
                 "this stopped partway, and the saved model leaves it out",

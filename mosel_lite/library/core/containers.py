@@ -7,6 +7,7 @@ from typing import Any
 
 from mosel_lite.diagnostics import Fault, counted
 from mosel_lite.library.table import Module
+from mosel_lite.runtime.copying import duplicate
 from mosel_lite.runtime.sets import Range, Set
 
 module = Module("core", "Sets, lists and arrays")
@@ -40,8 +41,8 @@ module.define("-=(&a: set of T, b: set of T)", lambda first, second: first.remov
 module.define("<=(a: set of T, b: set of T): boolean", Set.is_subset, "")
 module.define(">=(a: set of T, b: set of T): boolean", lambda first, second: second.is_subset(first), "")
 module.define(["=(a: set of T, b: set of T): boolean", "=(a: list of T, b: list of T): boolean"], operator.eq, "")
-module.define("+(a: list of T, b: list of T): list of T", operator.add, "")
-module.define("+=(&a: list of T, b: list of T)", list.extend, "")
+module.define("+(a: list of T, b: list of T): list of T", lambda first, second: duplicate(first + second), "")
+module.define("+=(&a: list of T, b: list of T)", lambda first, second: first.extend(duplicate(second)), "")
 module.define("reverse(&L: list of any)", list.reverse, "Turns a list round.")
 module.define("getreverse(L: list of T): list of T", lambda elements: elements[::-1], "A list in the opposite order.")
 
@@ -63,7 +64,7 @@ def intersection(sets: list[Set]) -> Set:
 
 @module.routine("union over(lists: list of list of T): list of T", "sum over(lists: list of list of T): list of T")
 def concatenation(lists: list[list[Any]]) -> list[Any]:
-    return list(chain.from_iterable(lists))
+    return [element for elements in lists for element in duplicate(elements)]
 
 
 def _sequence(elements: Set | list[Any]) -> Sequence[Any]:

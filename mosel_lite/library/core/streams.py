@@ -98,6 +98,12 @@ def skip_lines(runtime: Runtime, marks: str) -> None:
         source.rest_of_line()
 
 
+@module.routine("getreadcnt(label: string): integer", effects=True)
+def read_count(runtime: Runtime, label: str) -> int:
+    """How many entries the last `initializations from` read under a label."""
+    return int(runtime.controls.get("counts", {}).get(label, 0))
+
+
 @module.routine("setioerr(message: string)")
 def raise_error(runtime: Runtime, message: str) -> None:
     """Raises an input or output error."""

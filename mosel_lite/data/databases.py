@@ -1,0 +1,153 @@
+"""SQLite files. Values always travel as bound parameters, and names are always quoted."""
+
+from __future__ import annotations
+
+import re
+import sqlite3
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from mosel_lite.data import sheets
+from mosel_lite.data.block import Store
+from mosel_lite.data.ranges import layout_of, split_options
+from mosel_lite.data.tables import Layout, Table, TableReader, rows_of
+from mosel_lite.data.targets import Target
+from mosel_lite.diagnostics import Fault
+from mosel_lite.runtime.state import Runtime
+
+TABLE = re.compile(r"\s*(.*?)\s*(?:\((.*)\))?\s*", re.DOTALL)
+STEPS_BETWEEN_SIGNALS = 100_000
+
+
+class DatabaseFault(Fault):
+    """The database refused a statement."""
+
+
+def identifier(name: str) -> str:
+    return '"' + name.strip().strip('"`[]').replace('"', '""') + '"'
+
+
+def file_in(connection: str) -> str:
+    """The file that a connection string names."""
+    found = re.search(r"\b(?:DB|DATABASE|DBQ)=([^;]*)", connection, re.IGNORECASE)
+    name = found[1].strip() if found else connection
+    if (not found and "=" in name) or name.lower().endswith((".mdb", ".accdb")):
+        raise Fault(
+            f"cannot connect to {connection}: only SQLite files are supported", "export the tables to SQLite or CSV"
+        )
+    return name
+
+
+class Database:
+    def __init__(self, runtime: Runtime, name: str, must_exist: bool) -> None:
+        self.runtime = runtime
+        self.name = name
+        folders = runtime.folders
+        path = folders.for_reading(name) if must_exist else folders.find(name) or folders.for_writing(name)
+        with self.refusals():
+            self.connection = sqlite3.connect(path.absolute(), isolation_level=None, check_same_thread=False)
+        # Python hears Ctrl-C only while Python code runs.
+        self.connection.set_progress_handler(lambda: 0, STEPS_BETWEEN_SIGNALS)
+
+    @contextmanager
+    def refusals(self) -> Iterator[None]:
+        try:
+            yield
+        except (sqlite3.Error, OverflowError, ValueError) as error:
+            if getattr(error, "sqlite_errorcode", None) == sqlite3.SQLITE_INTERRUPT:
+                raise KeyboardInterrupt from None
+            raise DatabaseFault(f"{self.name}: {error}") from None
+
+    @contextmanager
+    def all_or_nothing(self) -> Iterator[None]:
+        with self.refusals():
+            self.connection.execute("SAVEPOINT whole")
+            try:
+                yield
+            except BaseException:
+                if self.connection.in_transaction:
+                    self.connection.execute("ROLLBACK TO whole")
+                raise
+            finally:
+                if self.connection.in_transaction:
+                    self.connection.execute("RELEASE whole")
+
+    def run(self, statement: str, values: Sequence[Any] = ()) -> tuple[list[Any], int]:
+        """The rows of the result, and how many rows there are or were changed."""
+        with self.refusals():
+            cursor = self.connection.execute(statement, values)
+            rows = cursor.fetchall()
+        return rows, max(cursor.rowcount, len(rows))
+
+    def run_for_each(self, statement: str, rows: list[list[Any]]) -> None:
+        if re.fullmatch(r"(?is)\s*insert\s+into\s+[^()]*(\([^()]*\))?\s*", statement) and not re.search(
+            r"(?i)\b(values|select)\b", statement
+        ):
+            statement += f" VALUES ({', '.join('?' * max(map(len, rows), default=1))})"
+        numbered = [int(number) for number in re.findall(r"\?([0-9]{1,4})", statement)]
+        with self.all_or_nothing():
+            self.connection.executemany(statement, [row[: max(numbered)] for row in rows] if numbered else rows)
+
+    def fill(self, rows: list[Any], label: str, targets: list[Target], layout: Layout) -> None:
+        table = Table(rows, lambda row, column: f"{self.name}, row {row + 1}, column {column + 1}")
+        TableReader(self.runtime, table, f"`{label}`").read(targets, layout)
+
+
+class DatabaseStore:
+    """A label is a table, with its columns in brackets if not all are meant, or a query."""
+
+    def __init__(self, database: Database, options: dict[str, str]) -> None:
+        self.database = database
+        self.options = options
+        self.tables = [
+            row[0] for row in database.run("SELECT name FROM sqlite_master WHERE type IN ('table', 'view')")[0]
+        ]
+        self.inserts: list[tuple[str, list[list[Any]]]] = []
+
+    def labels(self) -> list[str]:
+        return self.tables
+
+    def parts(self, label: str) -> tuple[Layout, str, str, str]:
+        options, rest = split_options(label)
+        found = TABLE.fullmatch(rest)
+        assert found
+        columns = ", ".join(map(identifier, found[2].split(","))) if found[2] else ""
+        return layout_of(self.options | options), rest, identifier(found[1]), columns
+
+    def read(self, label: str, targets: list[Target]) -> bool:
+        layout, query, table, columns = self.parts(label)
+        if not re.match(r"(?i)(select|with)\s", query):
+            if table.lower() not in (identifier(name).lower() for name in self.tables):
+                return False
+            # With the table's name in front, SQLite cannot take an unknown column for a string.
+            qualified = re.sub(r'"(?:[^"]|"")*"', lambda column: f"{table}.{column[0]}", columns)
+            query = f"SELECT {qualified or '*'} FROM {table}"
+        self.database.fill(self.database.run(query)[0], label, targets, layout)
+        return True
+
+    def write(self, label: str, targets: list[Target]) -> None:
+        layout, _, table, columns = self.parts(label)
+        if rows := rows_of(self.database.runtime, targets, layout):
+            self.inserts.append(
+                (f"INSERT INTO {table} {columns and f'({columns})'} VALUES ({', '.join('?' * len(rows[0]))})", rows)
+            )
+
+    def close(self) -> None:
+        try:
+            with self.database.all_or_nothing():
+                for statement, rows in self.inserts:
+                    self.database.connection.executemany(statement, rows)
+        finally:
+            self.database.connection.close()
+
+
+def open_store(runtime: Runtime, driver: str, name: str, reading: bool) -> Store:
+    options, rest = split_options(name) if not re.match(r"(?i)\s*(dsn|driver|db\w*|database)=", name) else ({}, name)
+    file = file_in(rest)
+    if file.lower().endswith((".xls", ".xlsx", ".xlsm")):
+        # Through ODBC, the first row of a range is its header.
+        return sheets.open_store(
+            runtime, "excel", "".join(f"{option};" for option in ("skiph", "grow", *options)) + file, reading
+        )
+    return DatabaseStore(Database(runtime, file, must_exist=True), options)

@@ -1,0 +1,175 @@
+"""The mmsheet drivers: a label is a range of cells."""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+from mosel_lite.data.ranges import (
+    MOST_COLUMNS,
+    MOST_ROWS,
+    Area,
+    column_letters,
+    explicit_area,
+    layout_of,
+    split_options,
+)
+from mosel_lite.data.tables import Table, TableReader, rows_of
+from mosel_lite.data.targets import Target, plain_text
+from mosel_lite.data.workbooks import CsvBook, open_workbook
+from mosel_lite.diagnostics import Fault, counted, did_you_mean
+from mosel_lite.runtime.state import Runtime
+
+LABEL = re.compile(r"(?:\[(.*)\]|(.*?))\s*(?:\((.*)\))?", re.DOTALL)
+
+
+def open_store(runtime: Runtime, driver: str, name: str, reading: bool) -> SheetStore:
+    return SheetStore(runtime, driver, name, reading)
+
+
+def count_filled(row: list[Any]) -> int:
+    return len(row) - row.count(None)
+
+
+def is_title(rows: list[list[Any]]) -> bool:
+    """Whether the first of two rows is one cell above a wider table."""
+    return len(rows) == 2 and rows[0][0] is not None and count_filled(rows[0]) == 1 < count_filled(rows[1])
+
+
+class SheetStore:
+    def __init__(self, runtime: Runtime, driver: str, name: str, reading: bool) -> None:
+        self.runtime = runtime
+        self.options, self.name = split_options(name)
+        content = runtime.folders.read_bytes(self.name) if reading else runtime.folders.present_bytes(self.name)
+        self.book = open_workbook(content, self.name, driver, self.options)
+
+    def labels(self) -> list[str]:
+        return list(self.book.named_areas())
+
+    def locate(self, label: str, writing: bool) -> tuple[dict[str, str], Area | None, list[str]]:
+        """The options, the area, and the columns that a suffix picks."""
+        options, rest = split_options(label)
+        found = LABEL.fullmatch(rest)
+        assert found
+        area: Area | None
+        if found[2]:
+            areas = {name.lower(): area for name, area in self.book.named_areas().items()}
+            area = areas.get(found[2].lower())
+            if area is None and found[2].lower() in areas:
+                raise Fault(f"in {self.name}, `{found[2]}` is not one block of cells")
+            if area is None and isinstance(self.book, CsvBook):
+                raise Fault(
+                    f"a CSV file has no named ranges such as `{found[2]}`",
+                    'write "[]" for the whole file, or a range like "[A2:C9]"',
+                )
+        else:
+            area = explicit_area(found[1] or "")
+        picked = [column.strip() for column in found[3].split(",")] if found[3] else []
+        return self.options | options, area and area._replace(sheet=self.book.sheet_named(area.sheet, writing)), picked
+
+    def read(self, label: str, targets: list[Target]) -> bool:
+        options, area, picked = self.locate(label, writing=False)
+        if area is None:
+            return False
+        sheet, layout = self.book.rows(area.sheet), layout_of(options)
+        numbers, columns = self.extent(sheet, area, "skiph" in options)
+
+        def cells(number: int) -> list[Any]:
+            row = sheet[number] if number < len(sheet) else []
+            return [row[column] if column < len(row) else None for column in columns]
+
+        if "skiph" in options and numbers:
+            columns = self.pick(columns, picked, cells(numbers.pop(0)))
+        else:
+            columns = self.pick(columns, picked, [])
+        rows = list(map(cells, numbers))
+        gaps = [
+            number
+            for number, row, below in zip(numbers, rows, rows[1:], strict=False)
+            if not count_filled(row) and count_filled(below)
+        ]
+        if gaps and area.end_row and isinstance(self.book, CsvBook):
+            raise Fault(
+                f"{self.name}: row {gaps[0] + 1} is empty, so the range {label} may miss data",
+                'remove the row, or read the whole file with "[]"',
+            )
+
+        def place(row: int, column: int) -> str:
+            number = numbers[row] if row < len(numbers) else area.row
+            cell = f"{column_letters(columns[column] if column < len(columns) else area.column)}{number + 1}"
+            return f"{self.name}, cell {area.sheet}!{cell}" if area.sheet else f"{self.name}:{number + 1}, cell {cell}"
+
+        TableReader(self.runtime, Table(rows, place, self.book.numeral), f"`{label}`").read(targets, layout)
+        return True
+
+    def extent(self, sheet: list[list[Any]], area: Area, has_header: bool) -> tuple[list[int], list[int]]:
+        """The numbers of the rows and columns to read, header included."""
+        used = [number for number, row in enumerate(sheet) if count_filled(row)]
+        if area.end_row is not None:
+            last = area.end_row + (has_header and area.end_row == area.row + 1)
+            numbers = list(range(area.row, max(min(last, len(sheet)), area.row + 1)))
+        elif isinstance(self.book, CsvBook):
+            numbers = used
+        else:
+            numbers = list(range(used[0], used[-1] + 1)) if used else []
+        if has_header and area.end_row is None and is_title([sheet[number] for number in used[:2]]):
+            self.runtime.warn(f"row {used[0] + 1} of {self.name} is taken for a title, and the next for the header")
+            numbers = numbers[numbers.index(used[1]) :]
+        filled = {
+            column
+            for number in numbers
+            if number < len(sheet)
+            for column, cell in enumerate(sheet[number])
+            if cell is not None
+        }
+        if area.end_column is not None:
+            return numbers, list(range(area.column, area.end_column))
+        return numbers, list(range(min(filled), max(filled) + 1)) if filled else []
+
+    def pick(self, columns: list[int], picked: list[str], header: list[Any]) -> list[int]:
+        names = [plain_text(cell).lower() for cell in header]
+        chosen = []
+        for word in picked:
+            if re.fullmatch("#[0-9]{1,5}", word) and 0 < int(word[1:]) <= len(columns):
+                chosen.append(columns[int(word[1:]) - 1])
+            elif word.lower() in names:
+                chosen.append(columns[names.index(word.lower())])
+            else:
+                hint = did_you_mean(word, names) if names else "picking by name needs the option `skiph`"
+                raise Fault(f"the range in {self.name} has no column `{word}`", hint)
+        return chosen or columns
+
+    def write(self, label: str, targets: list[Target]) -> None:
+        options, area, picked = self.locate(label, writing=True)
+        if area is None:
+            raise Fault(
+                f"{self.name} has no range `{split_options(label)[1]}`",
+                did_you_mean(label, self.labels()) or "write to cells, as in [Sheet1$A2:C9]",
+            )
+        height = None if area.end_row is None else area.end_row - area.row
+        width = None if area.end_column is None else area.end_column - area.column
+        across = height == 1 and (width or 0) > 1 and "grow" not in options
+        rows = rows_of(self.runtime, targets, layout_of(options), across)
+        columns = list(range(area.column, area.end_column or area.column + max(map(len, rows), default=0)))
+        start = area.row + ("skiph" in options)
+        if picked:
+            header = self.book.rows(area.sheet)[area.row : start] if area.sheet in self.book.sheets() else []
+            columns = self.pick(columns, picked, header[0][area.column :] if header else [])
+        elif "grow" in options:
+            columns = list(range(area.column, area.column + max(map(len, rows), default=0)))
+        room = len(rows) if height is None or "grow" in options else max(area.row + height - start, 1)
+        if start + room > MOST_ROWS or max(columns, default=0) >= MOST_COLUMNS:
+            raise Fault(f"the data of `{label}` does not fit on a sheet")
+        if len(rows) > room or any(len(row) > len(columns) for row in rows):
+            size = f"{counted(len(rows), 'row')} of {counted(max(map(len, rows)), 'cell')}"
+            self.runtime.warn(
+                f"`{label}` is too small for {size}; the rest is not written",
+                "give the option `grow`, or a larger range",
+            )
+        changes = self.book.changes.setdefault(area.sheet, {})
+        for number, row in enumerate(rows[:room], start):
+            changes.update(((number, column), cell) for column, cell in zip(columns, row, strict=False))
+
+    def close(self) -> None:
+        if self.book.changes:
+            self.book.save(self.runtime.folders.for_writing(self.name))

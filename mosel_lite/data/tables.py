@@ -1,0 +1,284 @@
+"""Rows of cells to and from Mosel values: what spreadsheets, CSV files and databases have in common."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from itertools import product
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from mosel_lite.data.targets import (
+    Misfit,
+    Target,
+    add_element,
+    data_fields,
+    joint_keys,
+    keys_in_order,
+    put,
+    scalar,
+    too_many,
+)
+from mosel_lite.datatypes import BLANKS, INTEGER, NUMBERS, ArrayType, CollectionType, RecordType, Type
+from mosel_lite.diagnostics import Fault, counted
+from mosel_lite.runtime.arrays import Array
+from mosel_lite.runtime.copying import positional
+from mosel_lite.runtime.makers import Record, maker_of
+from mosel_lite.runtime.sets import Range, Set
+
+if TYPE_CHECKING:
+    from mosel_lite.runtime.state import Runtime
+
+Row = Sequence[Any]
+
+
+class Layout(NamedTuple):
+    """`indices` is "all" (leading columns), "none", "leading" (the last runs across) or "counted" (row numbers)."""
+
+    indices: str = "all"
+    first_count: int = 1
+    empty_indices: bool = False
+
+
+class Table(NamedTuple):
+    """An empty cell is None. `place` names a cell, and `numeral` makes a number's text plain."""
+
+    rows: Sequence[Row]
+    place: Callable[[int, int], str]
+    numeral: Callable[[str], str] = str
+
+
+class Unreadable(NamedTuple):
+    """A cell that is not empty, but has no value."""
+
+    reason: str
+    hint: str = ""
+
+
+def width_of(held: Type, fields: Sequence[str]) -> int:
+    if isinstance(held, RecordType):
+        return sum(width_of(held.fields[name], ()) for name in data_fields(held, fields))
+    if isinstance(held, ArrayType | CollectionType):
+        raise Fault(f"a cell of a table cannot hold a value of type {held}", "use the text format")
+    return 1
+
+
+def element_of(target: Target) -> Type:
+    return target.type.element if isinstance(target.type, ArrayType | CollectionType) else target.type
+
+
+def are_arrays(targets: Sequence[Target]) -> bool:
+    kinds = {isinstance(target.type, ArrayType) for target in targets}
+    if len(kinds) > 1:
+        raise Fault("arrays cannot share a table with other values")
+    return kinds.pop()
+
+
+class TableReader:
+    def __init__(self, runtime: Runtime, table: Table, label: str) -> None:
+        self.runtime = runtime
+        self.table = table
+        self.label = label
+        self.filled = [number for number, row in enumerate(table.rows) if any(cell is not None for cell in row)]
+        self.width = max(map(len, table.rows), default=0)
+        self.at = 0, 0
+
+    def read(self, targets: list[Target], layout: Layout) -> None:
+        try:
+            if are_arrays(targets):
+                self.arrays(targets, layout)
+            else:
+                self.others(targets)
+        except (Misfit, Fault) as error:
+            hint = error.hint if isinstance(error, Misfit) else error.diagnostic.hint
+            if not hint and self.filled and self.at[0] == self.filled[0] and str(error).startswith("expected"):
+                hint = "if this row is a header or a title, use `skiph` or start the range below it"
+            raise Fault(f"{self.table.place(*self.at)}, reading {self.label}: {error}", hint) from None
+        for target in targets:
+            target.count = len(self.filled)
+
+    def raw(self, row: int, column: int) -> Any:
+        cells = self.table.rows[row]
+        return cells[column] if column < len(cells) else None
+
+    def cell(self, row: int, column: int, wanted: Type) -> Any:
+        self.at, raw = (row, column), self.raw(row, column)
+        if isinstance(raw, Unreadable):
+            raise Misfit(*raw)
+        return scalar(
+            self.runtime, self.table.numeral(raw) if isinstance(raw, str) and wanted in NUMBERS else raw, wanted
+        )
+
+    def is_empty(self, row: int, column: int, width: int) -> bool:
+        return all(self.raw(row, column + offset) is None for offset in range(width))
+
+    def value(self, row: int, column: int, wanted: Type, fields: Sequence[str], present: Callable[[], Any]) -> Any:
+        if not isinstance(wanted, RecordType):
+            return self.cell(row, column, wanted)
+        record = present()
+        for name in data_fields(wanted, fields):
+            held = wanted.fields[name]
+            if not self.is_empty(row, column, width_of(held, ())):
+                record.fields[name] = self.value(row, column, held, (), lambda: record.fields[name])  # noqa: B023
+            column += width_of(held, ())
+        return record
+
+    def others(self, targets: list[Target]) -> None:
+        """Scalars, sets and lists: one takes every cell, and several take a column each."""
+        start = 0
+        for target in targets:
+            element = element_of(target)
+            width = width_of(element, target.fields)
+            columns = range(0, self.width, width) if len(targets) == 1 else [start]
+            places = [
+                (row, column) for row in self.filled for column in columns if not self.is_empty(row, column, width)
+            ]
+            start += width
+            if isinstance(target.type, CollectionType):
+                make = maker_of(self.runtime, element).make
+                for place in places:
+                    add_element(target.value, self.value(*place, element, target.fields, make))
+            elif not places:
+                raise Misfit(f"there is no value for `{target.name}`")
+            elif element in BLANKS or isinstance(element, RecordType):
+                target.value = self.value(*places[0], element, target.fields, lambda: target.value)  # noqa: B023
+            else:
+                target.value.assign(self.cell(*places[0], element))
+
+    def store(self, targets: list[Target], key: Any, row: int, column: int) -> None:
+        for target in targets:
+            array, element = target.value, element_of(target)
+            width = width_of(element, target.fields)
+            if not self.is_empty(row, column, width):
+                if key is None:
+                    self.at = row, column
+                    raise too_many(array)
+                value = self.value(row, column, element, target.fields, lambda: array.edit(key))  # noqa: B023
+                if not isinstance(element, RecordType):
+                    put(array, key, value)
+            column += width
+
+    def indices(self, row: int, types: Sequence[Type], layout: Layout) -> list[Any]:
+        found = []
+        for column, wanted in enumerate(types):
+            self.at = row, column
+            if self.raw(row, column) is not None:
+                found.append(self.cell(row, column, wanted))
+            elif layout.empty_indices:
+                found.append(maker_of(self.runtime, wanted).make())
+            else:
+                raise Misfit("an index is empty", "fill it in, or give the option `emptyndx`")
+        return found
+
+    def arrays(self, targets: list[Target], layout: Layout) -> None:
+        array: Array = targets[0].value
+        types = array.type.indices
+        width = sum(width_of(element_of(target), target.fields) for target in targets)
+        if layout.indices == "all":
+            self.check_width(len(types), width)
+            for row in self.filled:
+                self.store(targets, array.key(self.indices(row, types, layout)), row, len(types))
+        elif layout.indices == "counted":
+            if types != (INTEGER,):
+                raise Misfit("`autondx` needs an array with one integer index")
+            for number, row in enumerate(self.filled, layout.first_count):
+                self.store(targets, number, row, 0)
+        elif layout.indices == "leading":
+            for row in self.filled:
+                self.across(targets, self.indices(row, types[:-1], layout), row, len(types) - 1, width)
+        else:
+            self.without_indices(targets, width)
+
+    def check_width(self, dimensions: int, width: int) -> None:
+        wanted = f"{counted(dimensions, 'column')} of indices and {width} of values"
+        if self.filled and self.width < dimensions + width:
+            self.at = self.filled[0], 0
+            raise Misfit(
+                f"the table has {counted(self.width, 'column')}, but needs {wanted}",
+                "for values alone, give the option `noindex`",
+            )
+        if any(not self.is_empty(row, dimensions + width, self.width) for row in self.filled):
+            message = f"{self.label} has {self.width} columns; only {wanted} are read"
+            self.runtime.warn(message, "for a table with an index across it, give the option `partndx` or `noindex`")
+
+    def across(self, targets: list[Target], outer: Sequence[Any] | None, row: int, start: int, width: int) -> None:
+        array = targets[0].value
+        last, columns = array.sets[-1], range(start, self.width, width)
+        grows = isinstance(last, Range) and not last.final
+        order = iter(range(last.members.start if last else 1, 2**62) if grows else positional(self.runtime, last))
+        for column in columns:
+            index = next(order, None)
+            self.store(targets, None if outer is None or index is None else array.key([*outer, index]), row, column)
+
+    def without_indices(self, targets: list[Target], width: int) -> None:
+        array, rows = targets[0].value, range(len(self.table.rows))
+        if len(array.sets) > 1 and self.width > width and len(rows) > 1:
+            first = array.sets[0]
+            outer: Iterator[Any] = product(*(positional(self.runtime, members) for members in array.sets[:-1]))
+            if len(array.sets) == 2 and isinstance(first, Range) and not first.final:
+                outer = zip(range(first.members.start if first else 1, 2**62))
+            for row in rows:
+                self.across(targets, next(outer, None), row, 0, width)
+        else:
+            keys = keys_in_order(self.runtime, array)
+            for row, column in product(rows, range(0, self.width, width)):
+                self.store(targets, next(keys, None), row, column)
+
+
+def cells_of(runtime: Runtime, value: Any, fields: Sequence[str] = ()) -> list[Any]:
+    if isinstance(value, Record):
+        return [
+            cell for name in data_fields(value.maker.type, fields) for cell in cells_of(runtime, value.fields[name])
+        ]
+    if isinstance(value, Array | Set | list):
+        raise Fault("a cell of a table cannot hold a set, a list or an array", "use the text format")
+    return [value if isinstance(value, int | float | str) else runtime.printer.show(value)]
+
+
+def rows_of(runtime: Runtime, targets: list[Target], layout: Layout, across: bool = False) -> list[list[Any]]:
+    """With `across`, what would fill a column fills a row."""
+    rows = array_rows(runtime, targets, layout) if are_arrays(targets) else other_rows(runtime, targets)
+    return [[row[0] for row in rows]] if across and all(len(row) == 1 for row in rows) else rows
+
+
+def other_rows(runtime: Runtime, targets: list[Target]) -> list[list[Any]]:
+    columns = [list(target.value) if isinstance(target.type, CollectionType) else [target.value] for target in targets]
+    return [
+        [
+            cell
+            for target, column in zip(targets, columns, strict=True)
+            for cell in (
+                cells_of(runtime, column[row], target.fields)
+                if row < len(column)
+                else [None] * width_of(element_of(target), target.fields)
+            )
+        ]
+        for row in range(max(map(len, columns)))
+    ]
+
+
+def array_rows(runtime: Runtime, targets: list[Target], layout: Layout) -> list[list[Any]]:
+    first: Array = targets[0].value
+
+    def values(key: Any) -> list[Any]:
+        return [
+            cell
+            for target in targets
+            for cell in (
+                cells_of(runtime, target.value[key], target.fields)
+                if target.value.exists(key)
+                else [None] * width_of(element_of(target), target.fields)
+            )
+        ]
+
+    def indices(found: Sequence[Any]) -> list[Any]:
+        return [cell for index in found for cell in cells_of(runtime, index)]
+
+    if layout.indices == "all":
+        return [indices(first.indices(key)) + values(key) for key in joint_keys([target.value for target in targets])]
+    orders = [positional(runtime, members) for members in first.sets]
+    if len(orders) == 1 and layout.indices != "leading":
+        return [values(key) for key in orders[0]]
+    return [
+        (indices(outer) if layout.indices == "leading" else [])
+        + [cell for index in orders[-1] for cell in values(first.key([*outer, index]))]
+        for outer in product(*orders[:-1])
+    ]

@@ -1,0 +1,154 @@
+"""What data is read into or written from, whatever the format."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import count, product
+from numbers import Real
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from mosel_lite.datatypes import BLANKS, BOOLEAN, INTEGER, LINCTR, MPVAR, REAL, STRING, RecordType, Type, holds
+from mosel_lite.runtime.arrays import Array, DenseArray, GrowingArray
+from mosel_lite.runtime.copying import positional
+from mosel_lite.runtime.makers import maker_of
+from mosel_lite.runtime.sets import Range, Set
+
+if TYPE_CHECKING:
+    from mosel_lite.runtime.state import Runtime
+
+NUMBER = re.compile(r"[-+]?(?:(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?|inf(?:inity)?|nan)", re.IGNORECASE)
+TRUTHS = {"true": True, "false": False, "1": True, "0": False}
+WANTED = {INTEGER: "an integer", REAL: "a number", STRING: "a string", BOOLEAN: "true or false"}
+
+
+class Form(NamedTuple):
+    """What the checker knows of an item. `fields` are those chosen from its records, if any are."""
+
+    name: str
+    type: Type
+    fields: tuple[str, ...] = ()
+
+
+class Target:
+    """A scalar that is read replaces `value`; anything else is changed in place."""
+
+    def __init__(self, form: Form, value: Any) -> None:
+        self.name, self.type, self.fields = form
+        self.value = value
+        self.count = 0
+
+
+class Misfit(Exception):
+    """A piece of data is not what its target needs. The format adds where it stands."""
+
+    def __init__(self, message: str, hint: str = "") -> None:
+        super().__init__(message)
+        self.hint = hint
+
+
+def data_fields(record: RecordType, chosen: Sequence[str] = ()) -> Sequence[str]:
+    return chosen or [
+        name for name, held in record.fields.items() if not holds(held, MPVAR) and not holds(held, LINCTR)
+    ]
+
+
+def scalar(runtime: Runtime, raw: Any, wanted: Type) -> Any:
+    """A number, string or truth from a file, as the type that the model wants."""
+    if wanted not in BLANKS:
+        value = maker_of(runtime, wanted).make()
+        try:
+            value.parse(runtime.printer, plain_text(raw))
+        except ValueError:
+            raise Misfit(f"expected a {wanted}, found {quoted(raw)}") from None
+        return value
+    if wanted == STRING:
+        return plain_text(raw)
+    if wanted == BOOLEAN and (word := plain_text(raw).strip().lower()) in TRUTHS:
+        return TRUTHS[word]
+    number = raw
+    if isinstance(raw, str) and NUMBER.fullmatch(text := raw.strip()):
+        number = int(text) if len(text) < 19 and text.lstrip("+-").isdigit() else float(text)
+    if isinstance(number, Real) and wanted == REAL:
+        return float(number)
+    if isinstance(number, Real) and wanted == INTEGER and math.isfinite(number) and number == math.floor(number):
+        return math.floor(number)
+    raise Misfit(f"expected {WANTED[wanted]}, found {quoted(raw)}")
+
+
+def plain_text(raw: Any) -> str:
+    if isinstance(raw, bool):
+        return str(raw).lower()
+    if hasattr(raw, "isoformat"):
+        return str(raw.isoformat()).removesuffix("T00:00:00")
+    return repr(float(raw)).removesuffix(".0") if isinstance(raw, float) else str(raw)
+
+
+def quoted(raw: Any) -> str:
+    text = "".join(letter if letter.isprintable() else "?" for letter in plain_text(raw)[:40])
+    return f"`{text}`" if text else "nothing"
+
+
+def keys_in_order(runtime: Runtime, array: Array) -> Iterator[Any]:
+    """Where values with no indices go. A range that may grow does so, from 1 if it is empty."""
+    first, *others = array.sets
+    inner = [positional(runtime, members) for members in others]
+    if isinstance(first, Range) and not first.final and all(inner):
+        outer: Iterable[Any] = count(first.members.start if first else 1)
+    else:
+        outer = positional(runtime, first)
+    return ((index, *rest) for index in outer for rest in product(*inner)) if inner else iter(outer)
+
+
+def too_many(array: Array) -> Misfit:
+    if not all(array.sets):
+        return Misfit(
+            f"the values have no indices, and an index set of `{array.name}` is empty",
+            "read the set first, or give the indices",
+        )
+    return Misfit(f"there are more values than `{array.name}` has cells")
+
+
+def put(array: Array, key: Any, value: Any) -> None:
+    if array.type.element in BLANKS:
+        array.put(key, value)
+    else:
+        array.edit(key).assign(value)
+
+
+def put_all(array: Array, indices: Sequence[Sequence[Any]], values: Sequence[Any]) -> bool:
+    """Store many scalars, given a column for each dimension. Does nothing, and says so, if an index is out of range."""
+    distinct = [dict.fromkeys(column) for column in indices]
+    pairs = list(zip(array.sets, distinct, strict=True))
+    if any(members.final and not all(map(members.members.__contains__, used)) for members, used in pairs):
+        return False
+    if len(set(map(id, array.sets))) < len(array.sets):
+        # A set that serves two dimensions takes its members in the order of the file.
+        for row in zip(*indices, strict=True):
+            for members, index in zip(array.sets, row, strict=True):
+                members.add(index)
+    for members, used in pairs:
+        members.extend(used)
+    if isinstance(array, GrowingArray):
+        array.update(zip(indices[0] if len(indices) == 1 else zip(*indices, strict=True), values, strict=True))
+    else:
+        assert isinstance(array, DenseArray)
+        array.put_columns(indices, values)
+    return True
+
+
+def add_element(collection: Set | list[Any], element: Any) -> None:
+    if isinstance(collection, Set):
+        collection.add(element)
+    else:
+        collection.append(element)
+
+
+def joint_keys(arrays: Sequence[Array]) -> list[Any]:
+    """The keys at which any of the arrays has a cell, in the order of the first one's index sets."""
+    keys = dict.fromkeys(key for array in arrays for key, _ in array.entries())
+    first = arrays[0]
+    if len(arrays) == 1 or not all(map(first.covers, keys)):
+        return list(keys)
+    return sorted(keys, key=first.ranks)

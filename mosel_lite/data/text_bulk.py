@@ -1,0 +1,113 @@
+"""Reads the regular part of a large array a column at a time, which is several times faster than by token.
+
+It takes only text that it is sure of. Anything else, errors included, is left to the token reader.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Sequence
+from math import prod
+from typing import TYPE_CHECKING, Any
+
+from mosel_lite.data.targets import Misfit, put_all, scalar
+from mosel_lite.data.text_layout import STRING, WORD, unquoted
+from mosel_lite.datatypes import BLANKS, INTEGER, REAL, Type
+from mosel_lite.runtime.arrays import Array
+
+if TYPE_CHECKING:
+    from mosel_lite.runtime.state import Runtime
+
+CHUNK = 1 << 19
+WHOLE_TOKEN = re.compile(f"{STRING}|{WORD}")
+NUMERALS = {INTEGER: re.compile(r"[-+0-9]*"), REAL: re.compile(r"[-+0-9.eE]*")}
+QUOTED = re.compile(f"({STRING})")
+
+
+class Irregular(Exception):
+    pass
+
+
+def column(runtime: Runtime, tokens: list[str], wanted: Type, known: dict[str, Any]) -> list[Any]:
+    """`known` lets equal tokens share one value, which is converted once."""
+    if wanted == REAL and NUMERALS[REAL].fullmatch("".join(tokens)):
+        return list(map(float, tokens))
+    for token in set(tokens) - known.keys():
+        if token in ("*", "?") or not WHOLE_TOKEN.fullmatch(token):
+            raise Irregular
+        known[token] = scalar(runtime, unquoted(token), wanted)
+    return list(map(known.__getitem__, tokens))
+
+
+def split(text: str) -> list[str]:
+    for mark in "()[]":
+        text = text.replace(mark, f" {mark} ")
+    return text.replace(",", " ").split()
+
+
+def split_around_strings(text: str) -> list[str]:
+    """Slower, and right when strings hold blanks or brackets."""
+    pieces = QUOTED.split(text)
+    strings = iter(pieces[1::2])
+    return [next(strings) if token == "\0" else token for token in split(" \0 ".join(pieces[::2]))]
+
+
+def read(runtime: Runtime, arrays: Sequence[Array], text: str, start: int, end: int) -> tuple[int, int]:
+    """Gives the position up to which the text was read, and the number of entries."""
+    first = arrays[0]
+    if any(held not in BLANKS for array in arrays for held in (*array.type.indices, array.type.element)):
+        return start, 0
+    if not text.startswith("(", start):
+        return read_flat(runtime, first, text, start, end) if len(arrays) == 1 else (start, 0)
+    types = [*first.type.indices, *(array.type.element for array in arrays)]
+    known: list[dict[str, Any]] = [{} for _ in types]
+    splitters: list[Callable[[str], list[str]]] = [split, split_around_strings]
+    entries = 0
+    while start < end and splitters:
+        stop = text.find("(", start + CHUNK, end)
+        stop = end if stop < 0 else stop
+        try:
+            tokens = token_columns(splitters[0](without_comments(text[start:stop])), len(first.sets), len(arrays))
+            columns = [column(runtime, *parts) for parts in zip(tokens, types, known, strict=True)]
+        except (Irregular, Misfit, ValueError):
+            del splitters[0]
+            continue
+        indices, values = columns[: len(first.sets)], columns[len(first.sets) :]
+        if not all(put_all(array, indices, cells) for array, cells in zip(arrays, values, strict=True)):
+            break
+        start, entries = stop, entries + len(values[0])
+    return start, entries
+
+
+def without_comments(text: str) -> str:
+    if "\0" in text or "(!" in text or ";" in text:
+        raise Irregular
+    if "!" not in text:
+        return text
+    if "!" in text[text.rfind("\n") + 1 :]:
+        raise Irregular  # the piece may end inside a comment
+    return re.sub(f"({STRING})|![^\n]*", lambda found: found[1] or "", text)
+
+
+def token_columns(tokens: list[str], dimensions: int, arrays: int) -> list[list[str]]:
+    """The indices and the values, if every entry is `(i j) v` or `(i j) [v w]`."""
+    shape = ["(", *[""] * dimensions, ")", *(["[", *[""] * arrays, "]"] if arrays > 1 else [""])]
+    entries, left_over = divmod(len(tokens), len(shape))
+    columns = [tokens[place :: len(shape)] for place in range(len(shape))]
+    if left_over or any(mark and found.count(mark) != entries for mark, found in zip(shape, columns, strict=True)):
+        raise Irregular
+    return [found for mark, found in zip(shape, columns, strict=True) if not mark]
+
+
+def read_flat(runtime: Runtime, array: Array, text: str, start: int, end: int) -> tuple[int, int]:
+    """A value for every cell, with no indices."""
+    if array.type.element not in NUMERALS or any(members.as_written for members in array.sets):
+        return start, 0
+    try:
+        values = column(runtime, split(without_comments(text[start:end])), array.type.element, {})
+    except (Irregular, Misfit, ValueError):
+        return start, 0
+    if len(values) != prod(map(len, array.sets)):
+        return start, 0
+    array.put_in_order(values)
+    return end, len(values)

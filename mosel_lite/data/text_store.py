@@ -1,0 +1,139 @@
+"""Mosel's own text format: `label: value` records."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+from mosel_lite.data.targets import Target, data_fields, joint_keys
+from mosel_lite.data.text_layout import Record, records
+from mosel_lite.data.text_values import ValueReader
+from mosel_lite.diagnostics import Diagnostic, Fault, Source
+from mosel_lite.files import decode, replace_text
+from mosel_lite.runtime import makers
+from mosel_lite.runtime.arrays import Array
+from mosel_lite.runtime.printing import USUAL_REAL_FORMAT
+from mosel_lite.runtime.sets import Set
+from mosel_lite.runtime.state import Runtime
+
+ENTRIES_ON_A_LINE = 8
+ESCAPES = {"\\": "\\\\", '"': '\\"', "\n": "\\n", "\t": "\\t", "\r": "\\r"}
+
+
+def open_store(runtime: Runtime, driver: str, name: str, reading: bool) -> TextStore:
+    return TextStore(runtime, name, reading)
+
+
+def quote(text: str) -> str:
+    if "'" not in text and text.isprintable():
+        return f"'{text}'"
+    return '"' + re.sub(r'[\\"\x00-\x1f]', lambda found: ESCAPES.get(found[0]) or f"\\u{ord(found[0]):04x}", text) + '"'
+
+
+class TextStore:
+    def __init__(self, runtime: Runtime, name: str, reading: bool) -> None:
+        self.runtime = runtime
+        self.name = name
+        self.is_stream = name in ("", "null:") or name.startswith("tee:")
+        self.content = b""
+        self.written: dict[str, str] = {}
+        self.complete_sets: list[Set] = []
+        self.source = Source(name or "the input", self.existing_text(reading))
+        self.records: dict[str, list[Record]] = {}
+        # As in Mosel, a fault further down does not matter if the wanted labels come before it.
+        self.fault: Fault | None = None
+        try:
+            for record in records(self.source):
+                self.records.setdefault(record.label, []).append(record)
+        except Fault as fault:
+            self.fault = fault
+        if self.fault and not reading:
+            hint = "writing would lose its content; delete the file, or write to another"
+            raise Fault(f"{name} is not a data file: {self.fault}", hint, self.fault.diagnostic.span)
+
+    def existing_text(self, reading: bool) -> str:
+        runtime, name = self.runtime, self.name
+        if name.startswith("text:"):
+            value = runtime.find_public(name[5:])
+            if value is None or not reading:
+                raise Fault(
+                    f"there is no top-level string or text `{name[5:]}`" if reading else "`text:` can only be read"
+                )
+            return runtime.printer.show(value)
+        if self.is_stream:
+            return "".join(iter(runtime.streams.input.rest_of_line, "")) if reading and not name else ""
+        if reading:
+            return runtime.folders.read_text(name)
+        self.content = runtime.folders.present_bytes(name)
+        return decode(self.content, name)
+
+    def labels(self) -> list[str]:
+        return list(self.records)
+
+    def read(self, label: str, targets: list[Target]) -> bool:
+        if label not in self.records:
+            if self.fault:
+                raise self.fault
+            return False
+        record, *repeats = self.records[label]
+        if repeats:
+            message = f"`{label}` is given again here; the first, on line {record.value.line}, is read"
+            self.runtime.tell(Diagnostic(message, repeats[0].label_span, severity="warning"))
+        ValueReader(self.runtime, record, self.complete_sets).read(targets)
+        self.complete_sets += [target.value for target in targets if isinstance(target.value, Set)]
+        return True
+
+    def write(self, label: str, targets: list[Target]) -> None:
+        if len(targets) > 1 and all(isinstance(target.value, Array) for target in targets):
+            self.written[label] = self.arrays_text([(target.value, target.fields) for target in targets])
+        else:
+            parts = " ".join(self.text_of(target.value, target.fields) for target in targets)
+            self.written[label] = f"[{parts}]" if len(targets) > 1 else parts
+
+    def text_of(self, value: Any, fields: Sequence[str] = ()) -> str:
+        printer = self.runtime.printer
+        if isinstance(value, float) and printer.real_format == USUAL_REAL_FORMAT:
+            return repr(value + 0.0).removesuffix(".0")  # every digit, so that it reads back the same
+        if isinstance(value, int | float):
+            return printer.show(value).strip()
+        if isinstance(value, Array):
+            return self.arrays_text([(value, fields)])
+        if isinstance(value, Set | list):
+            return f"[{' '.join(self.text_of(element, fields) for element in value)}]"
+        if isinstance(value, makers.Record):
+            return f"[{' '.join(self.text_of(value.fields[name]) for name in data_fields(value.maker.type, fields))}]"
+        return quote(printer.show(value))
+
+    def arrays_text(self, arrays: list[tuple[Array, Sequence[str]]]) -> str:
+        first, entries = arrays[0][0], []
+        for place, key in enumerate(joint_keys([array for array, _ in arrays])):
+            cells = " ".join(self.text_of(array[key], fields) if array.exists(key) else "*" for array, fields in arrays)
+            gap = " " if place % ENTRIES_ON_A_LINE else "\n  " * bool(place)
+            entries.append(
+                f"{gap}({' '.join(map(self.text_of, first.indices(key)))}) {f'[{cells}]' if arrays[1:] else cells}"
+            )
+        return f"[{''.join(entries)}]"
+
+    def close(self) -> None:
+        if not self.written:
+            return
+        text = self.source.text
+        replaced = sorted(
+            (record.value.start, record.value.end, label)
+            for label in self.written
+            for record in self.records.get(label, ())
+        )
+        for start, end, label in reversed(replaced):
+            text = text[:start] + self.written[label] + text[end:]
+        text += "\n" * (text[-1:] not in ("", "\n"))
+        text += "".join(
+            f"{quote(label)}: {value}\n" for label, value in self.written.items() if label not in self.records
+        )
+        if not self.is_stream:
+            replace_text(self.runtime.folders.for_writing(self.name), text, like=self.content)
+            return
+        stream = self.runtime.streams.open_output(self.name) if self.name else self.runtime.streams.output
+        stream.write(text)
+        if self.name:
+            stream.close()

@@ -1,0 +1,215 @@
+"""Reads one record's value from a text data file, token by token, as its target's type directs."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from itertools import count, product
+from typing import TYPE_CHECKING, Any
+
+from mosel_lite import limits
+from mosel_lite.data import text_bulk
+from mosel_lite.data.targets import Misfit, Target, add_element, data_fields, keys_in_order, quoted, scalar, too_many
+from mosel_lite.data.text_layout import GAP, STRING, WORD, Record, unquoted
+from mosel_lite.datatypes import BLANKS, INTEGER, ArrayType, CollectionType, RecordType, Type
+from mosel_lite.diagnostics import Fault, Span, counted
+from mosel_lite.runtime.arrays import Array
+from mosel_lite.runtime.copying import positional
+from mosel_lite.runtime.makers import maker_of
+from mosel_lite.runtime.sets import Range, Set
+
+if TYPE_CHECKING:
+    from mosel_lite.runtime.state import Runtime
+
+TOKEN = re.compile(rf"{GAP}({STRING}|{WORD}(?::{WORD})*|\S|\Z)")
+
+
+class ValueReader:
+    def __init__(self, runtime: Runtime, record: Record, complete_sets: list[Set]) -> None:
+        self.runtime = runtime
+        self.record = record
+        self.complete_sets = complete_sets
+        self.text = record.value.source.text
+        self.count = 0
+        self.move_to(record.value.start)
+
+    def move_to(self, position: int) -> None:
+        found = TOKEN.match(self.text, position, self.record.value.end)
+        assert found
+        self.token = found[1]
+        self.start, self.end = found.span(1)
+
+    def advance(self) -> None:
+        self.move_to(self.end)
+
+    def expect(self, token: str, why: str) -> None:
+        if self.token != token:
+            raise Misfit(f"expected `{token}` {why}, found {quoted(self.token)}")
+        self.advance()
+
+    def read(self, targets: list[Target]) -> None:
+        try:
+            if len(targets) > 1 and all(isinstance(target.type, ArrayType) for target in targets):
+                self.arrays([(target.value, target.fields) for target in targets])
+            elif len(targets) > 1:
+                self.group([self.into_target(target) for target in targets], "the items")
+            else:
+                self.into_target(targets[0])()
+        except (Misfit, Fault) as error:
+            hint = error.hint if isinstance(error, Misfit) else error.diagnostic.hint
+            raise Fault(
+                f"in `{self.record.label}`: {error}", hint, Span(self.record.value.source, self.start, self.end)
+            ) from None
+        for target in targets:
+            target.count = self.count or 1
+
+    def into_target(self, target: Target) -> Callable[[], None]:
+        def read() -> None:
+            if not self.skips():
+                target.value = self.value(target.type, target.value, target.fields)
+
+        return read
+
+    def skips(self) -> bool:
+        if self.token != "*":
+            return False
+        self.advance()
+        return True
+
+    def value(self, wanted: Type, present: Any, fields: Sequence[str] = ()) -> Any:
+        """Gives the new value, which for anything but a scalar is `present` itself."""
+        if isinstance(wanted, ArrayType):
+            self.arrays([(present, fields)])
+        elif isinstance(wanted, CollectionType):
+            self.elements(wanted.element, present, fields)
+        elif isinstance(wanted, RecordType):
+            self.group([self.into_field(wanted, present, name) for name in data_fields(wanted, fields)], "the fields")
+        elif wanted in BLANKS:
+            return self.scalar(wanted)
+        else:
+            present.assign(self.scalar(wanted))
+        return present
+
+    def peek_scalar(self, wanted: Type) -> Any:
+        token = self.token
+        if token == "?":
+            return maker_of(self.runtime, wanted).make()
+        if token in "()[]:" or token in "'\"":
+            hint = "is a `]` missing above?" if token == ":" else ""
+            raise Misfit(f"expected a value of type {wanted}, found {quoted(token)}", hint)
+        return scalar(self.runtime, unquoted(token), wanted)
+
+    def scalar(self, wanted: Type) -> Any:
+        value = self.peek_scalar(wanted)
+        self.advance()
+        return value
+
+    def into_field(self, record_type: RecordType, record: Any, name: str) -> Callable[[], None]:
+        def read() -> None:
+            if not self.skips():
+                record.fields[name] = self.value(record_type.fields[name], record.fields[name])
+
+        return read
+
+    def group(self, parts: Sequence[Callable[[], None]], what: str) -> None:
+        self.expect("[", f"before {what}")
+        for read in parts:
+            if self.token != "]":
+                read()
+        self.expect("]", f"after {counted(len(parts), 'value')}")
+
+    def elements(self, element: Type, collection: Set | list[Any], fields: Sequence[str]) -> None:
+        self.expect("[", "before the elements")
+        while self.token != "]":
+            interval = re.fullmatch(r"(-?[0-9]{1,9})\.\.(-?[0-9]{1,9})", self.token) if element == INTEGER else None
+            if interval and int(interval[2]) - int(interval[1]) < limits.DENSE_CELLS:
+                collection.extend(range(int(interval[1]), int(interval[2]) + 1))
+                self.advance()
+            elif element in BLANKS and self.token != "*":
+                add_element(collection, self.peek_scalar(element))
+                self.advance()
+            elif not self.skips():
+                add_element(collection, self.value(element, maker_of(self.runtime, element).make(), fields))
+            self.count += 1
+        self.advance()
+
+    def arrays(self, arrays: list[tuple[Array, Sequence[str]]]) -> None:
+        first = arrays[0][0]
+        outermost = self.start == self.record.value.start
+        self.expect("[", f"before the values of `{first.name}`")
+        if outermost and self.runtime.options.fast_paths:
+            position, self.count = text_bulk.read(
+                self.runtime, [array for array, _ in arrays], self.text, self.start, self.record.value.end - 1
+            )
+            self.move_to(position)
+        keys: Iterator[Any] | None = None
+        while self.token != "]":
+            if self.token == "(":
+                keys = self.keys_from(first, self.index_tuple(first))
+                continue
+            keys = keys or self.keys_from(first, None)
+            key = next(keys, None)
+            if key is None:
+                raise too_many(first)
+            if len(arrays) == 1:
+                self.cell(*arrays[0], key)
+            elif not self.skips():
+                self.group([partial(self.cell, *pair, key) for pair in arrays], "the values of one index")
+            self.count += outermost
+        self.advance()
+
+    def cell(self, array: Array, fields: Sequence[str], key: Any) -> None:
+        element = array.type.element
+        if self.skips():
+            return
+        if element in BLANKS:
+            array.put(key, self.peek_scalar(element))
+            self.advance()
+        else:
+            self.value(element, array.edit(key), fields)
+
+    def index_tuple(self, array: Array) -> tuple[Any, ...]:
+        opening, wanted = self.start, array.type.indices
+        self.advance()
+        indices: list[Any] = []
+        for index_type in wanted:
+            if self.token == ")":
+                raise Misfit(
+                    f"`{array.name}` takes {counted(len(wanted), 'index', 'indices')}, but {len(indices)} are given"
+                )
+            indices.append(self.scalar(index_type))
+        if self.token == ")":
+            self.start = opening
+            array.check_range(array.key(indices))
+        self.expect(")", f"after {counted(len(wanted), 'index', 'indices')}")
+        return tuple(indices)
+
+    def grows(self, members: Set) -> bool:
+        return (
+            isinstance(members, Range)
+            and not members.final
+            and not any(members is other for other in self.complete_sets)
+        )
+
+    def keys_from(self, array: Array, start: tuple[Any, ...] | None) -> Iterator[Any]:
+        """The cell at `start` and those that follow it, the last index moving fastest."""
+        if start is None:
+            yield from keys_in_order(self.runtime, array) if self.grows(array.sets[0]) else self.keys_after(array, ())
+            return
+        yield array.key(start)
+        for level in reversed(range(len(start))):
+            members = array.sets[level]
+            if self.grows(members):
+                later: Any = count(start[level] + 1)
+            else:
+                order = list(positional(self.runtime, members))
+                later = order[order.index(start[level]) + 1 :] if start[level] in members else ()
+            for index in later:
+                yield from self.keys_after(array, (*start[:level], index))
+
+    def keys_after(self, array: Array, outer: tuple[Any, ...]) -> Iterator[Any]:
+        inner = [positional(self.runtime, members) for members in array.sets[len(outer) :]]
+        if not all(inner):
+            raise too_many(array)
+        return (array.key((*outer, *rest)) for rest in product(*inner))

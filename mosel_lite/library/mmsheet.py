@@ -1,0 +1,5 @@
+"""mmsheet has only drivers, which work without a `uses`."""
+
+from mosel_lite.library.table import Module
+
+module = Module("mmsheet", "Spreadsheet drivers")

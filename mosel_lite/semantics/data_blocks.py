@@ -1,0 +1,96 @@
+"""`initializations from` and `to`, which become a call for each item."""
+
+from __future__ import annotations
+
+import operator
+
+from mosel_lite.data import block
+from mosel_lite.data.targets import Form
+from mosel_lite.datatypes import ANY, BLANKS, BOOLEAN, NOTHING, STRING, ArrayType, CollectionType, RecordType, Type
+from mosel_lite.diagnostics import Fault
+from mosel_lite.semantics import typed
+from mosel_lite.semantics.checker import Checker
+from mosel_lite.semantics.coercion import described, expect
+from mosel_lite.semantics.references import assignable
+from mosel_lite.semantics.shapes import detail
+from mosel_lite.semantics.typed import Expression, Statement
+from mosel_lite.syntax import nodes
+
+
+def initializations(checker: Checker, node: nodes.Initializations) -> list[Statement]:
+    span = node.span
+    name = expect(checker, node.file, STRING, "a file name")
+    finalizes = typed.Constant(span, BOOLEAN, "noautofinal" not in checker.options)
+    opened, opening = checker.temporary(
+        typed.Apply(span, ANY, block.begin, [name, detail(span, node.reading), finalizes], True)
+    )
+    statements = [opening]
+    for item in node.items:
+        with checker.recovering(item.span):
+            statements += transfer(checker, item, opened, node.reading)
+    return [*statements, typed.Evaluate(span, typed.Apply(span, NOTHING, block.Block.end, [opened], effects=True))]
+
+
+def transfer(checker: Checker, item: nodes.Item, opened: Expression, reading: bool) -> list[Statement]:
+    span = item.span
+    if item.is_evaluation and reading:
+        raise Fault("`evaluation of` can only be written, not read")
+    targets = [target(checker, written, reading) for written in item.targets]
+    forms, values = tuple(form for form, _ in targets), [value for _, value in targets]
+    arrays = {form.type.indices for form in forms if isinstance(form.type, ArrayType)}
+    if len(arrays) > 1:
+        raise Fault("arrays under one label must have the same index sets")
+    if item.label:
+        label = expect(checker, item.label, STRING, "a label")
+    elif len(forms) == 1 and not item.is_evaluation:
+        label = typed.Constant(span, STRING, forms[0].name)
+    else:
+        raise Fault("this item needs a label", 'add `as "Label"`')
+    call = typed.Apply(span, ANY, block.Block.transfer, [opened, label, detail(span, forms), *values], effects=True)
+    results, keeping = checker.temporary(call)
+    scalars = [(place, value) for place, value in enumerate(values) if reading and value.type in BLANKS]
+    stores = (
+        typed.Assign(span, value, typed.Apply(span, value.type, operator.getitem, [results, detail(span, place)]))
+        for place, value in scalars
+    )
+    return [keeping, *stores]
+
+
+def target(checker: Checker, written: nodes.Node, reading: bool) -> tuple[Form, Expression]:
+    fields = chosen_fields(checker, written)
+    [value] = checker.known(written.target if fields and isinstance(written, nodes.Call) else written)
+    if refused := unsupported(checker, value.type, fields, reading):
+        hint = (
+            "copy the values to an array of reals with `getsol`, and write that"
+            if refused.name in ("mpvar", "linctr")
+            else ""
+        )
+        raise Fault(f"a data file cannot hold {described(refused)}", hint if not reading else "", value.span)
+    return Form("".join(value.span.text.split()), value.type, fields), assignable(value) if reading else value
+
+
+def chosen_fields(checker: Checker, written: nodes.Node) -> tuple[str, ...]:
+    """The `f, g` of `records(f, g)`."""
+    if not isinstance(written, nodes.Call) or not isinstance(written.target, nodes.Name):
+        return ()
+    held = getattr(checker.scope.find(written.target.name), "type", None)
+    record = held.element if isinstance(held, ArrayType | CollectionType) else held
+    names = tuple(argument.name if isinstance(argument, nodes.Name) else "" for argument in written.arguments)
+    return names if isinstance(record, RecordType) and set(names) <= record.fields.keys() else ()
+
+
+def unsupported(checker: Checker, held: Type, fields: tuple[str, ...], reading: bool) -> Type | None:
+    if isinstance(held, RecordType):
+        # Fields that hold variables or constraints are passed over, unless they are asked for.
+        inner = [held.fields[name] for name in fields]
+    elif isinstance(held, ArrayType):
+        inner = [*held.indices, held.element]
+    elif isinstance(held, CollectionType):
+        inner = [held.element] * (held.element != NOTHING)
+    else:
+        kinds = [part.types[held.name] for part in checker.library.parts if held.name in part.types]
+        return (
+            None if held in BLANKS or (held == ANY and not reading) or (kinds and hasattr(kinds[0], "parse")) else held
+        )
+    passed = () if isinstance(held, RecordType) else fields
+    return next(filter(None, (unsupported(checker, part, passed, reading) for part in inner)), None)
