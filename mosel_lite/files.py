@@ -34,9 +34,8 @@ def detect_encoding(content: bytes) -> str:
     if even.count(0) > len(even) / 2 > odd.count(0):
         return "utf-16-be"
     if not content.isascii():
-        try:
-            content.decode()
-        except UnicodeDecodeError:
+        beyond_ascii = re.findall(r"[^\x00-\x7f]", content.decode(errors="replace"))
+        if beyond_ascii.count("\ufffd") > len(beyond_ascii) / 2 and "\ufffd".encode() not in content:
             return "cp1252"
     return "utf-8"
 
@@ -45,13 +44,22 @@ def decode(content: bytes, name: str, encoding: str | None = None) -> str:
     """The text of a file, however it was saved, with every line ending in a line feed."""
     encoding = encoding or detect_encoding(content)
     try:
-        # Five bytes have no meaning in Windows-1252; they must not stop a file that has them in a comment.
-        text = content.decode(encoding, "replace" if encoding == "cp1252" else "strict")
+        text = content.decode(encoding, "surrogateescape" if encoding in ("cp1252", "utf-8", "utf-8-sig") else "strict")
     except LookupError:
         raise Fault(f"{name} asks for the unknown encoding {encoding}") from None
     except UnicodeError:
         raise Fault(f"{name} is not valid {encoding} text", "save it again as UTF-8") from None
+    if not text.isascii():
+        # A stray byte, as from a line pasted in on Windows, must not change how the rest is read.
+        text = re.sub("[\udc80-\udcff]", lambda stray: bytes([ord(stray[0]) & 0xFF]).decode("cp1252", "replace"), text)
     return unify_line_ends(text).removesuffix("\x1a")
+
+
+def looks_misread(content: bytes) -> bool:
+    """Whether a file that is taken for Windows-1252 has whole words outside ASCII, as other scripts do."""
+    return (
+        not content.isascii() and detect_encoding(content) == "cp1252" and bool(re.search(rb"[\x80-\xff]{4}", content))
+    )
 
 
 def unify_line_ends(text: str) -> str:

@@ -8,6 +8,8 @@ import shutil
 import pytest
 from conftest import ROOT
 
+from mosel_lite.library import reference
+
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 PROMPT = re.compile(r"^(?:mosel|  \.\.\.)> ?(.*)\n", re.MULTILINE)
 
@@ -60,3 +62,7 @@ def test_links(page):
         r"\]\((?!http)([^)#\s]+)", re.sub(r"(?s)```.*?```|`[^`]*`", "", page.read_text(encoding="utf-8"))
     )
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_reference_is_up_to_date():
+    assert (ROOT / "docs" / "library.md").read_text(encoding="utf-8") == reference.page()

@@ -74,7 +74,7 @@ def layout_of(flags: int) -> Layout:
 
 
 def read_file(runtime: Runtime, flags: int, name: str, targets: list[Target]) -> None:
-    table = table_of(runtime.folders.read_text(name), name, flags)
+    table = table_of(decode(runtime.read_data(name), name), name, flags)
     TableReader(runtime, table, " and ".join(f"`{target.name}`" for target in targets)).read(targets, layout_of(flags))
 
 

@@ -18,6 +18,7 @@ from mosel_lite.data.tables import Table, TableReader, rows_of
 from mosel_lite.data.targets import Target, plain_text
 from mosel_lite.data.workbooks import CsvBook, open_workbook
 from mosel_lite.diagnostics import Fault, counted, did_you_mean
+from mosel_lite.runtime.arrays import Array
 from mosel_lite.runtime.state import Runtime
 
 LABEL = re.compile(r"(?:\[(.*)\]|(.*?))\s*(?:\((.*)\))?", re.DOTALL)
@@ -33,14 +34,14 @@ def count_filled(row: list[Any]) -> int:
 
 def is_title(rows: list[list[Any]]) -> bool:
     """Whether the first of two rows is one cell above a wider table."""
-    return len(rows) == 2 and rows[0][0] is not None and count_filled(rows[0]) == 1 < count_filled(rows[1])
+    return len(rows) == 2 and count_filled(rows[0]) == 1 < count_filled(rows[1]) and rows[0][0] is not None
 
 
 class SheetStore:
     def __init__(self, runtime: Runtime, driver: str, name: str, reading: bool) -> None:
         self.runtime = runtime
         self.options, self.name = split_options(name)
-        content = runtime.folders.read_bytes(self.name) if reading else runtime.folders.present_bytes(self.name)
+        content = runtime.read_data(self.name) if reading else runtime.folders.present_bytes(self.name)
         self.book = open_workbook(content, self.name, driver, self.options)
 
     def labels(self) -> list[str]:
@@ -83,6 +84,10 @@ class SheetStore:
         else:
             columns = self.pick(columns, picked, [])
         rows = list(map(cells, numbers))
+        if not any(map(count_filled, rows)):
+            self.runtime.warn(f"`{label}` in {self.name} holds no data")
+        if layout.indices != "none" and isinstance(targets[0].value, Array) and is_title(rows[:2]):
+            self.runtime.warn(f"row {numbers[0] + 1} of {self.name} holds no value; is it a title?")
         gaps = [
             number
             for number, row, below in zip(numbers, rows, rows[1:], strict=False)
@@ -99,7 +104,9 @@ class SheetStore:
             cell = f"{column_letters(columns[column] if column < len(columns) else area.column)}{number + 1}"
             return f"{self.name}, cell {area.sheet}!{cell}" if area.sheet else f"{self.name}:{number + 1}, cell {cell}"
 
-        TableReader(self.runtime, Table(rows, place, self.book.numeral), f"`{label}`").read(targets, layout)
+        TableReader(self.runtime, Table(rows, place, self.book.numeral, "skiph" in options), f"`{label}`").read(
+            targets, layout
+        )
         return True
 
     def extent(self, sheet: list[list[Any]], area: Area, has_header: bool) -> tuple[list[int], list[int]]:

@@ -44,6 +44,7 @@ class Table(NamedTuple):
     rows: Sequence[Row]
     place: Callable[[int, int], str]
     numeral: Callable[[str], str] = str
+    had_header: bool = False
 
 
 class Unreadable(NamedTuple):
@@ -89,7 +90,8 @@ class TableReader:
                 self.others(targets)
         except (Misfit, Fault) as error:
             hint = error.hint if isinstance(error, Misfit) else error.diagnostic.hint
-            if not hint and self.filled and self.at[0] == self.filled[0] and str(error).startswith("expected"):
+            in_first_row = self.filled[:1] == [self.at[0]] and not self.table.had_header
+            if not hint and in_first_row and str(error).startswith("expected"):
                 hint = "if this row is a header or a title, use `skiph` or start the range below it"
             raise Fault(f"{self.table.place(*self.at)}, reading {self.label}: {error}", hint) from None
         for target in targets:
@@ -197,7 +199,9 @@ class TableReader:
             )
         if any(not self.is_empty(row, dimensions + width, self.width) for row in self.filled):
             message = f"{self.label} has {self.width} columns; only {wanted} are read"
-            self.runtime.warn(message, "for a table with an index across it, give the option `partndx` or `noindex`")
+            self.runtime.warn(
+                message, "is a decimal comma taken for a separator, or is `partndx` or `noindex` missing?"
+            )
 
     def across(self, targets: list[Target], outer: Sequence[Any] | None, row: int, start: int, width: int) -> None:
         array = targets[0].value

@@ -9,7 +9,7 @@ from typing import Any
 from mosel_lite.data.targets import Target, data_fields, joint_keys
 from mosel_lite.data.text_layout import Record, records
 from mosel_lite.data.text_values import ValueReader
-from mosel_lite.diagnostics import Diagnostic, Fault, Source
+from mosel_lite.diagnostics import Diagnostic, Fault, Source, Span
 from mosel_lite.files import decode, replace_text
 from mosel_lite.runtime import makers
 from mosel_lite.runtime.arrays import Array
@@ -64,7 +64,7 @@ class TextStore:
         if self.is_stream:
             return "".join(iter(runtime.streams.input.rest_of_line, "")) if reading and not name else ""
         if reading:
-            return runtime.folders.read_text(name)
+            return decode(runtime.read_data(name), name)
         self.content = runtime.folders.present_bytes(name)
         return decode(self.content, name)
 
@@ -77,12 +77,18 @@ class TextStore:
                 raise self.fault
             return False
         record, *repeats = self.records[label]
+        if self.fault and (junk := self.fault.diagnostic.span) and self.is_beside(record, junk):
+            raise self.fault
         if repeats:
             message = f"`{label}` is given again here; the first, on line {record.value.line}, is read"
             self.runtime.tell(Diagnostic(message, repeats[0].label_span, severity="warning"))
         ValueReader(self.runtime, record, self.complete_sets).read(targets)
         self.complete_sets += [target.value for target in targets if isinstance(target.value, Set)]
         return True
+
+    def is_beside(self, record: Record, junk: Span) -> bool:
+        """Whether unreadable text follows a value directly, as the `5` of `rate: 1,5` does."""
+        return junk.start >= record.value.end and not self.source.text[record.value.end : junk.start].strip(" \t,;")
 
     def write(self, label: str, targets: list[Target]) -> None:
         if len(targets) > 1 and all(isinstance(target.value, Array) for target in targets):

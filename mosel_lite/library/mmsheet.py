@@ -2,4 +2,4 @@
 
 from mosel_lite.library.table import Module
 
-module = Module("mmsheet", "Spreadsheet drivers")
+module = Module("mmsheet", "Spreadsheet drivers, which [data.md](data.md#spreadsheets) describes")

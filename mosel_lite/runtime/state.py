@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from mosel_lite.datatypes import RecordType
 from mosel_lite.diagnostics import Diagnostic, Fault, Span
+from mosel_lite.files import looks_misread
 from mosel_lite.options import Listener, Options
 from mosel_lite.runtime.makers import RecordMaker
 from mosel_lite.runtime.printing import Printer
@@ -92,6 +93,14 @@ class Runtime:
             if not self.control("ioctrl"):
                 raise
             self.controls["iostatus"] = 1
+
+    def read_data(self, name: str) -> bytes:
+        content = self.folders.read_bytes(name)
+        if not content.startswith((b"PK", b"\xd0\xcf")) and looks_misread(content):
+            self.warn(
+                f"{name} is not UTF-8, and is read as Windows-1252, which may garble its text", "save it as UTF-8"
+            )
+        return content
 
     def last_solve(self) -> tuple[Problem, Solution]:
         if self.last_solved is None or self.last_solved.solution is None:

@@ -113,7 +113,7 @@ def call(checker: Checker, node: nodes.Call) -> Expression:
         meaning = checker.scope.find(target.name)
         if isinstance(meaning, Shape):
             return construct(checker, meaning, node)
-        subscripted = isinstance(meaning, Symbol) and isinstance(meaning.type, ArrayType | ListType)
+        subscripted = isinstance(meaning, Symbol) and isinstance(meaning.type, ArrayType | CollectionType)
         if not subscripted and (not isinstance(meaning, Symbol) or checker.library.routines(target.name)):
             return call_named(checker, target, node.arguments, node.span)
     elif isinstance(target, nodes.Attribute):
@@ -125,14 +125,25 @@ def call(checker: Checker, node: nodes.Call) -> Expression:
 def subscript(checker: Checker, owner: Expression, arguments: list[nodes.Node], span: Span) -> Expression:
     indices = checker.known(*arguments)
     require_known(owner)
+    return element_of(checker, owner, indices, span)
+
+
+def element_of(checker: Checker, owner: Expression, indices: list[Expression], span: Span) -> Expression:
     text = owner.span.brief
-    if isinstance(owner.type, ListType) and len(indices) == 1:
-        return call_with(checker, "getelt", [owner, coerce(checker, indices[0], INTEGER, "a position in a list")], span)
+    if isinstance(owner.type, SetType) and [index.type for index in indices] == [owner.type.element] == [STRING]:
+        return call_with(checker, "getelt", [owner, *indices], span)
+    if isinstance(owner.type, CollectionType) and len(indices) == 1:
+        return call_with(
+            checker, "getelt", [owner, coerce(checker, indices[0], INTEGER, f"a position in `{text}`")], span
+        )
     if not isinstance(owner.type, ArrayType):
         hint = "a product needs `*`" if isinstance(owner, typed.Constant | typed.Sum) else ""
         raise Fault(f"`{text}` is {described(owner.type)}, so it takes no subscript", hint, owner.span)
     wanted = owner.type.indices
     declared = f"it is declared as {owner.type}"
+    if len(indices) > len(wanted) and isinstance(owner.type.element, ArrayType | CollectionType):
+        inner = element_of(checker, owner, indices[: len(wanted)], span)
+        return element_of(checker, inner, indices[len(wanted) :], span)
     if len(indices) != len(wanted):
         raise Fault(f"`{text}` takes {counted(len(wanted), 'subscript')}, not {len(indices)}", notes=[declared])
     for place, index_type in enumerate(wanted):

@@ -10,7 +10,7 @@ from typing import Any
 
 from mosel_lite import limits
 from mosel_lite.diagnostics import CompileError, Diagnostic, Fault, Source, Span, did_you_mean
-from mosel_lite.files import Folders
+from mosel_lite.files import Folders, portable
 from mosel_lite.library.catalogue import Library
 from mosel_lite.semantics import (
     assignments,
@@ -56,7 +56,7 @@ def use_module(checker: Checker, name: str) -> None:
 def include(checker: Checker, word: nodes.Name) -> list[Statement]:
     name = re.sub(r"\$\{(\w+)\}", lambda found: checker.folders.environment(found[1]), word.name)
     refused_before, checker.module_refused = checker.module_refused, True  # until it loads, any name may be in it
-    path = checker.folders.for_reading(name, beside=Path(word.span.source.name).parent)
+    path = included_file(checker, name, word.span)
     identity = os.path.realpath(path)
     if identity in checker.including or identity == os.path.realpath(word.span.source.name):
         raise Fault(f"{name} includes itself")
@@ -68,6 +68,16 @@ def include(checker: Checker, word: nodes.Name) -> list[Statement]:
     included = check_parsed(checker, parsed)
     checker.including.pop()
     return included
+
+
+def included_file(checker: Checker, name: str, span: Span) -> Path:
+    folders, beside, written = checker.folders, Path(span.source.name).parent, Path(portable(name))
+    # A path that was written for another working directory may still end in the including file's own folder.
+    ends_here = written.parent.name == Path(os.path.abspath(beside)).name
+    if ends_here and not folders.find(name, beside) and (found := folders.find(os.path.abspath(beside / written.name))):
+        checker.warn(span, f"this path leads nowhere from here; {written.name} is taken from beside this file")
+        return found
+    return folders.for_reading(name, beside)
 
 
 def check_parsed(checker: Checker, parsed: Parsed) -> list[Statement]:

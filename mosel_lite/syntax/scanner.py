@@ -33,9 +33,10 @@ ESCAPED_LETTERS = dict(zip("abfnrtv", "\a\b\f\n\r\t\v", strict=True))
 SPELLINGS = {"initialisations": "initializations", "end-initialisations": "end-initializations", ";": "END"}
 TYPE_WORDS = {"INTEGER", "REAL", "STRING", "BOOLEAN", "MPVAR", "LINCTR", "RANGE", "MPPROBLEM"}
 
-# Older models use later keywords as names, so each is a keyword only in front of one of these.
+# Older models use later keywords as names, and `set(L)` is a call, so each is a keyword only in front of one of these.
 LATER_KEYWORDS = {
     "list": {"of"},
+    "set": {"of"},
     "evaluation": {"of"},
     "constant": {"NAME", "set", "list"},
     "hashmap": {"array"},

@@ -7,6 +7,7 @@ from typing import Any
 
 from mosel_lite.diagnostics import Fault, counted
 from mosel_lite.library.table import Module
+from mosel_lite.runtime.arrays import describe_set
 from mosel_lite.runtime.copying import duplicate
 from mosel_lite.runtime.sets import Range, Set
 
@@ -43,6 +44,8 @@ module.define(">=(a: set of T, b: set of T): boolean", lambda first, second: sec
 module.define(["=(a: set of T, b: set of T): boolean", "=(a: list of T, b: list of T): boolean"], operator.eq, "")
 module.define("+(a: list of T, b: list of T): list of T", lambda first, second: duplicate(first + second), "")
 module.define("+=(&a: list of T, b: list of T)", lambda first, second: first.extend(duplicate(second)), "")
+module.define(["list(S: set of T): list of T", "list(L: list of T): list of T"], list, "The elements as a list.")
+module.define(["set(L: list of T): set of T", "set(S: set of T): set of T"], Set, "The elements as a set.")
 module.define("reverse(&L: list of any)", list.reverse, "Turns a list round.")
 module.define("getreverse(L: list of T): list of T", lambda elements: elements[::-1], "A list in the opposite order.")
 
@@ -71,12 +74,19 @@ def _sequence(elements: Set | list[Any]) -> Sequence[Any]:
     return elements.ordered() if isinstance(elements, Set) else elements
 
 
-@module.routine("getelt(L: list of T, position: integer): T")
-def element_at(elements: list[Any], position: int) -> Any:
+@module.routine("getelt(L: list of T, position: integer): T", "getelt(S: set of T, position: integer): T")
+def element_at(elements: Set | list[Any], position: int) -> Any:
     """The element at a position, counted from 1, or from the end if it is negative. Also written `L(position)`."""
     if not 0 < abs(position) <= len(elements):
-        raise Fault(f"position {position} is out of range: the list has {counted(len(elements), 'element')}")
-    return elements[position - (position > 0)]
+        raise Fault(f"position {position} is out of range: there are only {counted(len(elements), 'element')}")
+    return _sequence(elements)[position - (position > 0)]
+
+
+@module.routine("getelt(S: set of string, member: string): string")
+def member_of(members: Set, member: str) -> str:
+    if member not in members:
+        raise Fault(f'"{member}" is not in {describe_set(members)}')
+    return member
 
 
 def _end(elements: Set | list[Any], place: int) -> Any:

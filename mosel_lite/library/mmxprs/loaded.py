@@ -175,6 +175,21 @@ def load_start(runtime: Runtime, values: Array | SavedSolution) -> int:
     return int(not require_loaded(runtime, "loadmipsol").accepts(runtime.problem.hints[-1]))
 
 
+@module.routine(
+    "setmipdir(x: mpvar, kind: integer)",
+    "setmipdir(x: mpvar, kind: integer, value: real)",
+    "setmipdir(C: linctr, kind: integer, value: real)",
+    "clearmipdir",
+    "setmodcut(C: linctr)",
+    "clearmodcut",
+)
+def advise(*advice: object) -> None:
+    """Advice on the search. It is accepted, and has no effect."""
+
+
+module.constants |= {f"XPRS_{name}": number for number, name in enumerate(("PR", "UP", "DN", "PU", "PD", "BR"))}
+
+
 @module.routine("writeprob(file: string, flags: string)")
 def write_loaded(runtime: Runtime, name: str, flags: str) -> None:
     """Writes the loaded problem as MPS, or with the flag "l" in the LP format."""
