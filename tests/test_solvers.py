@@ -1,7 +1,12 @@
 """One suite for every solver."""
 
+import time
+
 import pytest
 from random_problems import RandomProblem
+
+from mosel_lite.solving import mathopt
+from mosel_lite.solving.matrix import Solution
 
 LINEAR = ["auto", "glop", "highs", "scip", "pdlp"]
 CASES = (
@@ -47,3 +52,17 @@ def test_statuses(run, solver, constraints, status):
 def test_a_solver_never_gets_a_problem_that_it_would_change(attempt, solver, statement):
     outcome = attempt(f"{VARIABLES}{statement}; x + y <= 2.8; maximize(x + y)", solver=solver)
     assert f"{solver} cannot solve this problem" in str(outcome.error)
+
+
+def test_a_point_is_found_within_the_time_limit_even_if_the_main_solver_finds_none(run, monkeypatch):
+    real = mathopt.run
+
+    def slow(matrix, solver, settings):
+        if solver in ("highs", "scip"):
+            time.sleep(settings.seconds)
+            return Solution(matrix, "unfinished", solver)
+        return real(matrix, solver, settings)
+
+    monkeypatch.setattr(mathopt, "run", slow)
+    [solve] = run(VARIABLES + "x is_integer; x = 2; x + 2*y <= 5; maximize(y)", time_limit=2).solves
+    assert (solve.status, solve.objective, solve.solver) == ("feasible", 1.5, "cp-sat")

@@ -33,7 +33,7 @@ def reading(items, then=""):
         ("d", "d: [1,5 2,5]", (1, 9), "more values than `d` has cells"),
         ("d", "d: [1 2\nn: 3", (1, 4), "never closed"),
         ("d", "d: 1", (1, 4), "expected `[`"),
-        ("n", "n: [1]", (1, 4), "expected a value of type integer"),
+        ("n", "n: [1 2]", (1, 7), "expected `]` after the one value"),
         ("n", "n: 1,5", (1, 6), "expected a label"),
         ("n", "S: ['a]\nn: 1", (1, 5), "string in S is never closed"),
         ("n", "n:\nd: [1]", (1, 1), "has no value"),

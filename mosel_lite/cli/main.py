@@ -57,10 +57,14 @@ def shielded(stream: TextIO) -> TextIO:
     return open(own, "w", buffering=1 if descriptor == 2 or os.isatty(own) else -1, encoding="utf-8", errors="replace")
 
 
-def start() -> NoReturn:
+def prepare_process() -> None:
     # Models make millions of small objects and hardly any cycles.
     gc.set_threshold(200_000, 50, 100)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its threads only slow the start
+
+
+def start() -> NoReturn:
+    prepare_process()
     if os.name == "posix":
         with contextlib.suppress(OSError, AttributeError):
             sys.stdout, sys.stderr = shielded(sys.stdout), shielded(sys.stderr)

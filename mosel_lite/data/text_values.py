@@ -85,6 +85,10 @@ class ValueReader:
             self.elements(wanted.element, present, fields)
         elif isinstance(wanted, RecordType):
             self.group([self.into_field(wanted, present, name) for name in data_fields(wanted, fields)], "the fields")
+        elif wanted in BLANKS and self.token == "[":
+            self.advance()
+            present = self.scalar(wanted)
+            self.expect("]", "after the one value")
         elif wanted in BLANKS:
             return self.scalar(wanted)
         else:

@@ -9,7 +9,7 @@ from typing import Any
 
 from mosel_lite.datatypes import RANGE, SetType
 from mosel_lite.lowering import python
-from mosel_lite.lowering.narrowing import Selecting, narrowed
+from mosel_lite.lowering.narrowing import Clipped, Selecting, narrowed
 from mosel_lite.lowering.writer import PythonLoop, Writer
 from mosel_lite.runtime.selection import select, select_watchfully
 from mosel_lite.semantics import typed
@@ -63,6 +63,8 @@ def iterate(writer: Writer, steps: Sequence[typed.Step], body: Any, once: bool =
         for step in narrowed(steps, body) if writer.fast_paths else steps:
             if isinstance(step, typed.Iterate):
                 stack.enter_context(for_loop(writer, [step.symbol], members(writer, step.source)))
+            elif isinstance(step, Clipped):
+                stack.enter_context(for_loop(writer, [step.loop.symbol], clipped_range(writer, step)))
             elif isinstance(step, Selecting):
                 stack.enter_context(for_loop(writer, [loop.symbol for loop in step.loops], selected(writer, step)))
             elif isinstance(step, typed.Filter):
@@ -92,11 +94,41 @@ def members(writer: Writer, source: Expression) -> ast.expr:
     """What a loop runs over: a snapshot, so that the loop's body may change the original."""
     if isinstance(source, typed.Interval):
         first, last = writer.values([source.left, source.right])
-        return writer.call(range, first, ast.BinOp(last, ast.Add(), ast.Constant(1)))
+        return writer.call(range, first, plus(last, 1))
     value = writer.value(source)
     if isinstance(source.type, SetType):
         return python.attribute(value, "members") if source.type == RANGE else python.method(value, "ordered")
     return writer.call(tuple, value)
+
+
+def clipped_range(writer: Writer, step: Clipped) -> ast.expr:
+    """Each limit is evaluated only if the plain loop would have reached it, and with the same index."""
+    symbol, source, outer = step.loop.symbol, step.loop.source, writer.indices
+    if isinstance(source, typed.Interval):
+        first, last = writer.values([source.left, source.right])
+        ends = first, plus(last, 1)
+    else:
+        whole = writer.hold(members(writer, source))
+        ends = python.attribute(whole, "start"), python.attribute(whole, "stop")
+    writer.emit(python.assign(symbol.key, ends[0]))
+    start, stop = symbol.key, writer.variable(ends[1])
+    writer.indices += ((symbol.name, symbol.key),)
+    for operator, limit in step.limits:
+        with only_if(writer, python.compare(python.load(start), ast.Lt(), python.load(stop))):
+            value = writer.simple(writer.value(limit))
+            for key, beyond, shifts in (
+                (start, ast.Gt(), {">": 1, ">=": 0, "=": 0}),
+                (stop, ast.Lt(), {"<": 0, "<=": 1, "=": 1}),
+            ):
+                if operator in shifts:
+                    end = plus(value, shifts[operator])
+                    writer.emit(python.when(python.compare(end, beyond, python.load(key)), [python.assign(key, end)]))
+    writer.indices = outer
+    return writer.call(range, python.load(start), python.load(stop))
+
+
+def plus(value: ast.expr, number: int) -> ast.expr:
+    return ast.BinOp(value, ast.Add(), ast.Constant(number)) if number else value
 
 
 def selected(writer: Writer, step: Selecting) -> ast.expr:

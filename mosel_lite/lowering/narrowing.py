@@ -1,20 +1,20 @@
-"""Finds the loops that an `exists` condition confines to an array's stored cells.
+"""Finds the loops that a condition confines to an array's stored cells, or to a part of a range.
 
-The condition stays in place, so narrowing only skips tuples that it would have rejected.
+Narrowing only skips tuples that the condition would have rejected, with no error and no effect.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from itertools import groupby
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
-from mosel_lite.datatypes import BLANKS, SetType
+from mosel_lite.datatypes import BLANKS, BOOLEAN, INTEGER, RANGE, SetType
 from mosel_lite.semantics import typed
 from mosel_lite.semantics.symbols import Symbol
 from mosel_lite.semantics.typed import Expression, has_effects, symbols_in, walk
 from mosel_lite.syntax.nodes import node
 
+TURNED = {"<": ">", "<=": ">=", "=": "=", ">=": "<=", ">": "<"}
 CANNOT_FAIL = (typed.Load, typed.Constant, typed.Sum, typed.Convert, typed.Compare, typed.Logical, typed.Interval)
 
 
@@ -30,12 +30,21 @@ class Selecting(typed.Step):
     may_fail: bool
 
 
+@node
+class Clipped(typed.Step):
+    """A loop over the part of a range in which the index meets each limit: an operator and its right operand."""
+
+    loop: typed.Iterate
+    limits: list[tuple[str, Expression]]
+
+
 class Changes:
     """What a loop may change while it runs."""
 
     def __init__(self, *parts: Any) -> None:
         inside = list(walk(*parts))
         self.anything = any(isinstance(part, typed.Invoke) for part in inside)
+        self.effects = any(isinstance(part, typed.Apply) and part.effects for part in inside) or self.anything
         self.scalars = {
             part.target.symbol
             for part in inside
@@ -43,7 +52,8 @@ class Changes:
         }
         self.collections = self.anything or any(
             (isinstance(part, typed.Cell) and part.creating)
-            or (isinstance(part, typed.Field) and any(isinstance(other, typed.Assign) for other in inside))
+            or (isinstance(part, typed.Assign) and not isinstance(part.target, typed.Load))
+            or isinstance(part, typed.Define)
             or (
                 isinstance(part, typed.Apply)
                 and part.effects
@@ -54,7 +64,8 @@ class Changes:
 
     def leaves(self, expression: Expression) -> bool:
         """Whether the expression has the same value all through the loop."""
-        if has_effects(expression):
+        reads_state = any(isinstance(part, typed.Apply | typed.Compare) for part in walk(expression))
+        if has_effects(expression) or (reads_state and self.effects):
             return False
         variable = [symbol for symbol in symbols_in(expression) if symbol.role != "constant"]
         return all(
@@ -91,15 +102,46 @@ def guards(condition: Expression) -> Iterator[typed.Cell]:
 
 
 def narrowed(steps: Sequence[typed.Step], body: Any) -> Iterator[typed.Step]:
-    runs = [list(run) for _, run in groupby(steps, key=lambda step: isinstance(step, typed.Iterate))]
-    for run, following in zip(runs, [*runs[1:], []], strict=True):
-        loops = [step for step in run if isinstance(step, typed.Iterate)]
-        test = next(iter(following), None)
-        cells = list(guards(test.condition)) if loops and isinstance(test, typed.Filter) else []
-        if cells and not has_effects(loops):
-            yield from narrowed_run(loops, cells, Changes(steps, body))
+    loops: list[typed.Iterate] = []
+    for step in steps:
+        if isinstance(step, typed.Iterate):
+            loops.append(step)
+            continue
+        if not (loops and isinstance(step, typed.Filter)):
+            yield from (*loops, step)
+        elif (cells := list(guards(step.condition))) and not has_effects(loops):
+            yield from (*narrowed_run(loops, cells, Changes(steps, body)), step)
         else:
-            yield from run
+            yield from (*loops[:-1], *clipped(loops[-1], step, lambda: Changes(steps, body)))
+        loops = []
+    yield from loops
+
+
+def limit_on(symbol: Symbol, test: Expression) -> tuple[str, Expression] | None:
+    if isinstance(test, typed.Compare) and test.operator in TURNED and test.left.type == test.right.type == INTEGER:
+        for index, operator, other in (
+            (test.left, test.operator, test.right),
+            (test.right, TURNED[test.operator], test.left),
+        ):
+            if isinstance(index, typed.Load) and index.symbol is symbol and symbol not in symbols_in(other):
+                return operator, other
+    return None
+
+
+def clipped(loop: typed.Iterate, test: typed.Filter, changes: Callable[[], Changes]) -> Iterator[typed.Step]:
+    tests = list(conjuncts(test.condition))
+    limits = []
+    while (
+        loop.source.type == RANGE
+        and tests
+        and (limit := limit_on(loop.symbol, tests[0]))
+        and changes().leaves(limit[1])
+    ):
+        limits.append(limit)
+        del tests[0]
+    yield Clipped(loop.span, loop, limits) if limits else loop
+    if tests:
+        yield typed.Filter(test.span, typed.Logical(test.span, BOOLEAN, "and", tests)) if limits else test
 
 
 def narrowed_run(loops: list[typed.Iterate], cells: list[typed.Cell], changes: Changes) -> Iterator[typed.Step]:

@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import ast
+from contextlib import nullcontext
 
 from mosel_lite.lowering import loops, python
+from mosel_lite.lowering.blocks import block_assignment
 from mosel_lite.lowering.writer import DEEPEST_EXPRESSION, Writer
+from mosel_lite.runtime.blocks import assign_block
 from mosel_lite.semantics import typed
 
 
@@ -42,7 +45,10 @@ def branch(writer: Writer, node: typed.If) -> None:
 def loop(writer: Writer, node: typed.Loop) -> None:
     writer.mosel_loops.append(len(writer.python_loops))
     if node.condition is None:
-        with loops.iterate(writer, node.steps, node.body, once=True):
+        in_bulk = block_assignment(node) if writer.fast_paths else None
+        done = writer.call(assign_block, *writer.values(in_bulk)) if in_bulk else None
+        unless_done = loops.only_if(writer, python.negation(done)) if done else nullcontext()
+        with unless_done, loops.iterate(writer, node.steps, node.body, once=True):
             writer.statements(node.body)
     else:
         conditional_loop(writer, node, node.condition)

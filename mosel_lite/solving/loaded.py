@@ -11,7 +11,6 @@ from mosel_lite.solving.matrix import Matrix, Numbers, Positions
 from mosel_lite.solving.rows import merged
 
 Objective = tuple[Positions, Numbers, float]
-FEASIBILITY_TOLERANCE = 1e-6
 
 
 class Loaded:
@@ -62,14 +61,4 @@ class Loaded:
         self.matrix = growing.finished().relaxed()
 
     def accepts(self, given: dict[int, float]) -> bool:
-        matrix = self.matrix
-        values = np.array([given.get(variable, 0.0) for variable in matrix.variables.tolist()])
-        activities, fractions = matrix.activities(values), np.abs(values - np.round(values))[matrix.integer]
-        excesses = (
-            matrix.lower - values,
-            values - matrix.upper,
-            matrix.row_lower - activities,
-            activities - matrix.row_upper,
-            fractions,
-        )
-        return all((excess <= FEASIBILITY_TOLERANCE).all() for excess in excesses)
+        return self.matrix.admits(np.array([given.get(variable, 0.0) for variable in self.matrix.variables.tolist()]))

@@ -97,8 +97,15 @@ def parameters_of(matrix: Matrix, solver: str, settings: Settings) -> Any:
             parameters.solution_limit = settings.solution_limit
     elif solver in ("glop", "highs") and settings.algorithm and (solver, settings.algorithm) != ("glop", "barrier"):
         parameters.lp_algorithm = ALGORITHMS[settings.algorithm]
-    if solver == "glop" and settings.basis:
+    if solver == "cp-sat":
+        parameters.cp_sat.catch_sigint_signal = False
+    if solver == "glop" and (settings.basis or not settings.presolve):
         parameters.presolve = parameters_pb2.EMPHASIS_OFF  # it would discard the basis
+    elif solver == "cp-sat" and settings.scouting:
+        search = parameters.cp_sat
+        search.num_workers = search.max_presolve_iterations = 1
+        search.linearization_level = search.cp_model_probing_level = search.symmetry_level = 0
+        search.cp_model_presolve = settings.presolve
     elif solver == "scip":
         parameters.gscip.bool_params["misc/catchctrlc"] = False
     elif solver == "pdlp":
@@ -159,20 +166,9 @@ def run(matrix: Matrix, solver: str, settings: Settings) -> Solution:
     log = settings.log
     on_messages = (lambda lines: worker.ask(log, lines)) if log else None
     initializer = parameters_pb2.SolverInitializerProto()
+    arguments = model, SOLVER_TYPES[solver], initializer, parameters, start, on_messages, registration, on_event
     try:
-        result = worker.run(
-            lambda: core.solve(
-                model,
-                SOLVER_TYPES[solver],
-                initializer,
-                parameters,
-                start,
-                on_messages,
-                registration,
-                on_event,
-                interrupter,
-            )
-        )
+        result = worker.run(lambda: core.solve(*arguments, interrupter), settings.cancelled)
     except Exception as error:
         if type(error).__name__ != "StatusNotOk":
             raise

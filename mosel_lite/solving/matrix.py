@@ -19,6 +19,7 @@ Status = Literal["optimal", "feasible", "infeasible", "unbounded", "unfinished"]
 
 INFINITY = 1e20  # a bound of this size or more is no bound, as in Xpress
 NOISE = 1e-11
+FEASIBILITY_TOLERANCE = 1e-6
 FREE, AT_LOWER, AT_UPPER, FIXED, BASIC = range(1, 6)
 
 
@@ -92,6 +93,12 @@ class Matrix:
 
     def activities(self, values: Numbers) -> Numbers:
         return sums(self.entry_rows, self.entry_values * values[self.entry_columns], self.row_count)
+
+    def admits(self, values: Numbers) -> bool:
+        """Whether the point meets the rows, the bounds and integrality."""
+        activities, fractions = self.activities(values), np.abs(values - np.round(values))[self.integer]
+        excesses = (self.lower - values, values - self.upper, self.row_lower - activities, activities - self.row_upper)
+        return all((excess <= FEASIBILITY_TOLERANCE).all() for excess in (*excesses, fractions))
 
     def right_hand_sides(self) -> Numbers:
         return np.where(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from threading import Event
 from typing import NamedTuple
 
 from mosel_lite.solving.matrix import Basis, Numbers
@@ -18,6 +19,9 @@ class Settings(NamedTuple):
     absolute_gap: float = 0.0
     node_limit: int = 0
     solution_limit: int = 0
+    presolve: bool = True
+    scouting: bool = False  # any feasible point will do, found on one core
+    cancelled: Event | None = None
     basis: Basis | None = None
     hints: Sequence[dict[int, float]] = ()
     log: Callable[[list[str]], None] | None = None

@@ -10,6 +10,7 @@ from mosel_lite.diagnostics import Fault
 from mosel_lite.solving import mathopt
 from mosel_lite.solving.basis import fitted
 from mosel_lite.solving.matrix import Matrix, Numbers, Solution, quiet
+from mosel_lite.solving.scout import Scout
 from mosel_lite.solving.settings import Settings
 
 # Measured on transport and public models: GLOP starts faster, and HiGHS wins on larger problems.
@@ -74,11 +75,21 @@ def attempt(matrix: Matrix, solver: str, settings: Settings) -> Solution:
         return Solution(matrix, "optimal", solver, np.zeros(0), duals=np.zeros(matrix.row_count), bound=matrix.offset)
     settings = settings._replace(basis=fitted(settings.basis, tidy) if settings.basis and solver == "glop" else None)
     try:
-        solution = mathopt.run(tidy, solver, settings)
+        solution = with_scout(tidy, solver, settings)
     except mathopt.Undecided:
         solution = None
     if solution is None or (solver == "cp-sat" and solution.status != "unfinished"):
         return settled(tidy, solver, settings, solution)
+    return solution
+
+
+def with_scout(matrix: Matrix, solver: str, settings: Settings) -> Solution:
+    if settings.solver != "auto" or settings.seconds is None or settings.on_solution or not Scout.can_help(matrix):
+        return mathopt.run(matrix, solver, settings)
+    with Scout(matrix, settings.seconds) as scout:
+        solution = mathopt.run(matrix, solver, settings)
+    if solution.status == "unfinished" and scout.values is not None:
+        solution.status, solution.values, solution.solver = "feasible", scout.values, "cp-sat"
     return solution
 
 

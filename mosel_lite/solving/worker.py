@@ -4,10 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from queue import Empty, SimpleQueue
-from threading import Thread
+from threading import Event, Thread
 from typing import Any
 
-PATIENCE = 0.2  # seconds; on Windows a wait with no end cannot be interrupted
+PATIENCE = 0.05  # seconds; on Windows a wait with no end cannot be interrupted
+
+
+class Cancelled(Exception):
+    """The result is no longer wanted."""
 
 
 class Worker:
@@ -30,7 +34,7 @@ class Worker:
         except BaseException as error:
             self.messages.put(("error", error))
 
-    def run(self, job: Callable[[], Any]) -> Any:
+    def run(self, job: Callable[[], Any], cancelled: Event | None) -> Any:
         thread = Thread(target=self._work, args=(job,), daemon=True)
         thread.start()
         try:
@@ -38,6 +42,8 @@ class Worker:
                 try:
                     kind, content = self.messages.get(timeout=PATIENCE)
                 except Empty:
+                    if cancelled and cancelled.is_set():
+                        raise Cancelled from None
                     continue
                 if kind == "error":
                     raise content
@@ -49,5 +55,5 @@ class Worker:
             self.answers.put(None)
             if self.interrupt:
                 self.interrupt()
-            thread.join(PATIENCE)
+            thread.join(1.0 if self.interrupt else PATIENCE)
             raise

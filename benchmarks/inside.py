@@ -1,0 +1,52 @@
+"""Measurements that need a look inside the interpreter: python inside.py load|share MODEL [NAME=VALUE ...]"""
+
+import io
+import os
+import sys
+import time
+
+from mosel_lite.cli.main import prepare_process
+from mosel_lite.interpreter import Interpreter
+from mosel_lite.library.mmxprs.optimizing import Stopped
+from mosel_lite.options import Listener, Options
+
+
+def run(model, settings, **options):
+    interpreter = Interpreter(Options(**options), Listener(), io.StringIO(), sys.stderr, sys.stdin)
+    interpreter.run(interpreter.compile(interpreter.read_model(model), settings))
+    return interpreter.runtime
+
+
+def load(model, settings):
+    """Stop when HiGHS, inside OR-Tools, holds the problem."""
+    try:
+        run(model, settings, stop_before_solving=True)
+    except Stopped as stop:
+        from mosel_lite.solving import mathopt
+
+        initializer = mathopt.parameters_pb2.SolverInitializerProto()
+        mathopt.core.new(mathopt.SOLVER_TYPES["highs"], mathopt.model_of(stop.matrix), initializer)
+
+
+def share(model, settings):
+    """Print the share of the time, from the end of the first solve on, that is spent outside OR-Tools."""
+    from mosel_lite.solving import mathopt
+
+    solve, calls = mathopt.core.solve, []
+
+    def timed(*arguments):
+        started = time.perf_counter()
+        result = solve(*arguments)
+        calls.append((started, time.perf_counter()))
+        return result
+
+    mathopt.core.solve = timed
+    run(model, settings)
+    print(1 - sum(end - start for start, end in calls[1:]) / (time.perf_counter() - calls[0][1]))
+
+
+prepare_process()
+action, model, *settings = sys.argv[1:]
+{"load": load, "share": share}[action](model, dict(setting.split("=") for setting in settings))
+sys.stdout.flush()
+os._exit(0)

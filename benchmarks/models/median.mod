@@ -1,0 +1,10 @@
+param SIZE;
+set SITES := 1..100;
+set CUSTOMERS := 1..SIZE;
+var serve{SITES, CUSTOMERS} >= 0;
+var open{SITES} binary;
+minimize distance: sum{s in SITES, c in CUSTOMERS} (1 + abs((370*s) mod 1010 - (73*c) mod 1009))*serve[s,c];
+s.t. served{c in CUSTOMERS}: sum{s in SITES} serve[s,c] = 1;
+s.t. only_open{s in SITES, c in CUSTOMERS}: serve[s,c] <= open[s];
+s.t. ten: sum{s in SITES} open[s] = 10;
+end;

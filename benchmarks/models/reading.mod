@@ -1,0 +1,3 @@
+set IJ dimen 2;
+param a{IJ};
+end;

@@ -1,0 +1,132 @@
+"""python benchmarks/run.py [--rounds N] [SECTION ...] prints the tables of docs/performance.md."""
+
+import argparse
+import math
+import os
+import re
+import shutil
+import statistics
+import sys
+import tempfile
+from pathlib import Path
+
+import data_files
+from measuring import HERE, MODELS, OURS, heading, in_turn, once, row, shown
+
+SIZES = {"median": 5000, "grid": 900, "join": 20_000}
+INSIDE = [sys.executable, HERE / "inside.py"]
+HAS_GLPSOL = shutil.which("glpsol") is not None
+
+
+def tools(model, size, action):
+    """Write the data, and give each tool's command."""
+    (data_files.write_join if model == "join" else data_files.write_size)(size)
+    source = [MODELS / f"{model}.mos", *[f"SIZE={size}"] * (model != "join")]
+    ours = {
+        "write": [*OURS, "export", *source, "-o", "ours.lp"],
+        "load": [*INSIDE, "load", *source],
+        "solve": [*OURS, *source],
+    }
+    commands = {"mosel-lite": ours[action]}
+    commands |= {
+        peer: [sys.executable, MODELS / f"with_{peer.lower()}.py", model, size, action] for peer in ("linopy", "Pyomo")
+    }
+    if HAS_GLPSOL:
+        flags = {"write": ["--check", "--wlp", "glpsol.lp"], "load": ["--check"], "solve": ["-o", "glpsol.txt"]}
+        commands["glpsol"] = ["glpsol", "-m", MODELS / f"{model}.mod", "-d", "glpsol.dat", *flags[action]]
+    return commands
+
+
+def optimum(rounds):
+    heading("A small instance of each model", "Model", "Optimum, the same from every tool")
+    for model in SIZES:
+        found = {name: once(command).output for name, command in tools(model, 30, "solve").items()}
+        if HAS_GLPSOL:
+            found["glpsol"] = re.search(r"Objective:.*= (\S+)", Path("glpsol.txt").read_text())[1]
+        values = {name: float(output.split()[-1]) for name, output in found.items()}
+        if not all(math.isclose(value, values["mosel-lite"], rel_tol=1e-7) for value in values.values()):
+            sys.exit(f"the tools disagree on {model}: {values}")
+        row(model, values["mosel-lite"])
+
+
+def building(title, action, rounds):
+    names = ["mosel-lite", "linopy", "Pyomo", *["glpsol"] * HAS_GLPSOL]
+    heading(title, "Model", *names, "Time / fastest", "Time / Pyomo", "Memory / leanest")
+    for model, size in SIZES.items():
+        measures = in_turn(tools(model, size, action), rounds)
+        ours, *peers = measures.values()
+        fastest, leanest = min(peer.seconds for peer in peers), min(peer.megabytes for peer in peers)
+        ratios = ours.seconds / fastest, ours.seconds / measures["Pyomo"].seconds, ours.megabytes / leanest
+        row(model, *map(shown, measures.values()), *ratios)
+
+
+def export(rounds):
+    building("From source text to an LP file", "write", rounds)
+
+
+def load(rounds):
+    building("From source text into a solver", "load", rounds)
+
+
+def scaling(rounds):
+    heading("Ten times the size", "Model", "Small", "Large", "Time ratio", "Memory ratio")
+    for model, size in SIZES.items():
+        small, large = (
+            in_turn({"": tools(model, times * size, "write")["mosel-lite"]}, rounds)[""] for times in (1, 10)
+        )
+        row(model, shown(small), shown(large), large.seconds / small.seconds, large.megabytes / small.megabytes)
+    for what in ("terms", "collections", "exists"):
+        commands = {
+            size: [*OURS, MODELS / "growth.mos", f"WHAT={what}", f"SIZE={size}"] for size in (200_000, 2_000_000)
+        }
+        small, large = in_turn(commands, rounds).values()
+        row(what, shown(small), shown(large), large.seconds / small.seconds, large.megabytes / small.megabytes)
+
+
+def versus(task, peer, commands, rounds, same_output=False):
+    ours, theirs = in_turn(dict(enumerate(commands)), rounds).values()
+    if same_output and ours.output != theirs.output:
+        sys.exit(f"{task}: {ours.output} is not {theirs.output}")
+    row(task, peer, shown(ours), shown(theirs), ours.seconds / theirs.seconds)
+
+
+def tasks(rounds):
+    heading("Other tasks", "Task", "Peer", "mosel-lite", "The peer", "Time ratio")
+    for name in ("sieve", "floyd", "two_opt"):
+        commands = [*OURS, MODELS / f"{name}.mos"], [sys.executable, MODELS / "by_hand.py", name]
+        versus(name, "Python by hand", commands, rounds, same_output=True)
+    if HAS_GLPSOL:
+        data_files.write_reading()
+        commands = (
+            [*OURS, MODELS / "reading.mos"],
+            ["glpsol", "-m", MODELS / "reading.mod", "-d", "glpsol.dat", "--check"],
+        )
+        versus("reading a million entries", "glpsol", commands, rounds)
+    imports = [sys.executable, "-c", "import lark, numpy, ortools.math_opt.core.python.solver"]
+    versus("recurse.mos", "the imports alone", ([*OURS, HERE.parent / "examples" / "recurse.mos"], imports), 5 * rounds)
+
+
+def resolving(rounds):
+    heading("Editing and solving a 10,000-row LP 20 times", "Each round changes", "Share of the time outside OR-Tools")
+    for what in ("coefficients", "columns"):
+        row(
+            what,
+            statistics.median(
+                float(once([*INSIDE, "share", MODELS / "resolving.mos", f"WHAT={what}"]).output) for _ in range(rounds)
+            ),
+        )
+
+
+SECTIONS = {section.__name__: section for section in (optimum, export, load, scaling, tasks, resolving)}
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("sections", nargs="*", metavar="SECTION", help=", ".join(SECTIONS))
+    parser.add_argument("--rounds", type=int, default=3)
+    chosen = parser.parse_args()
+    if not HAS_GLPSOL:
+        print("glpsol is not installed, and is skipped. On Debian it is in glpk-utils.")
+    with tempfile.TemporaryDirectory() as folder:
+        os.chdir(folder)
+        for name in chosen.sections or SECTIONS:
+            SECTIONS[name](chosen.rounds)
