@@ -175,6 +175,8 @@ def selecting(loops: list[typed.Iterate], cell: typed.Cell, changes: Changes, te
         for dimension, index in enumerate(cell.indices)
         if not symbols_in(index) & unbound and changes.leaves(index) and (evaluated_anyway or cannot_fail(index))
     }
+    if not all(dimension in bound or cannot_fail(index) for dimension, index in enumerate(cell.indices)):
+        return None  # skipping a tuple might skip an error
     free = tuple(dimensions[loop.symbol] for loop in taken)
     return Selecting(
         cell.span, taken, cell.array, free, bound, changes.collections, not all(map(cannot_fail, bound.values()))
