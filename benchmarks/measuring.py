@@ -1,5 +1,6 @@
 """Runs whole processes in turn, and prints their median time and peak memory as ratios."""
 
+import os
 import statistics
 import subprocess
 import sys
@@ -16,6 +17,8 @@ started = time.perf_counter()
 _, status, usage = os.wait4(os.posix_spawnp(sys.argv[1], sys.argv[1:], os.environ), 0)
 print("\\n", time.perf_counter() - started, usage.ru_maxrss, status)
 """
+# Installed packages come with bytecode, so the checkout must be allowed to keep its own.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
 
 class Measure(NamedTuple):

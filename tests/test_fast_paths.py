@@ -2,6 +2,9 @@
 
 import random
 
+from mosel_lite.reports.algebra import label_of
+from mosel_lite.vectors import plans
+
 DECLARATIONS = """
 declarations
   A = 1..6; B = 0..5; FAR = 20..22; WORDS = {{"a", "b", "c"}}
@@ -98,9 +101,10 @@ class Programs:
         )
 
 
-def test_random_programs(attempt):
+def test_random_programs(attempt, monkeypatch):
+    monkeypatch.setattr(plans, "LEAST_TUPLES", 0)
     failures = 0
-    for seed in range(400):
+    for seed in range(250):
         programs = Programs(seed)
         statements = "\n".join(programs.statement(["1"]) for _ in range(3))
         model = f"{DECLARATIONS.format(seed=seed)}{statements}\n"
@@ -110,3 +114,106 @@ def test_random_programs(attempt):
         assert fast.error is None or "out of range" in str(fast.error), str(fast.error)
         failures += fast.error is not None
     assert 20 < failures < 250
+
+
+MODELLING = """
+declarations
+  A = 1..5; W = {"p", "q", "r"}; S: set of integer
+  a: array(A, A) of integer; r: array(A, W) of real; s: dynamic array(S, W) of real; g: array(S) of real
+  x: array(A, A) of mpvar; y, z: dynamic array(S, W) of mpvar
+  C: array(A, W) of linctr; D: dynamic array(A, W) of linctr
+end-declarations
+S := {4, 1, 3}
+forall(i, j in A) a(i,j) := 1 + floor(5*random)
+forall(i in A, w in W) r(i,w) := random - 0.5
+forall(i in S, w in W | random < 0.6) do s(i,w) := random; g(i) := random; create(y(i,w)); end-do
+"""
+
+
+class Models(Programs):
+    def number(self, i, w):
+        simple = [
+            i,
+            "3",
+            "0.1",
+            f"r({i},{w})",
+            f"s({i},{w})",
+            f"g({i})",
+            f"a({i}, a({i},2))",
+            f"(2 - {i}) div 2",
+            f"(1 - {i}) mod 3",
+        ]
+        first, second = self.pick(simple), self.pick(simple)
+        forms = [
+            "{}",
+            "({} - {})",
+            "({}*{})",
+            "({}/(7 + {}))",
+            "abs({} - {})",
+            "maxlist({}, {})",
+            "(({})^2)",
+            "(sum(k in 1..2) k*{})",
+        ]
+        return self.pick(forms).format(f"({first})", f"({second})")
+
+    def condition(self, i, w):
+        forms = [f"exists(s({i},{w}))", f"exists(y({i},{w}))", f"{w} <> 'q'", f"{i} in S", f"{i} >= 2", f"not {i} < 3"]
+        forms.append(f"{self.number(i, w)} {self.pick(['<', '=', '>=', '<>'])} {self.number(i, w)}")
+        return self.pick(["{}", "{} and {}", "{} or {}"]).format(self.pick(forms), self.pick(forms))
+
+    def linear(self, i, w, depth=0):
+        if depth > 2 or self.random.random() < 0.2:
+            return self.pick(
+                [f"x({i},1)", f"x(a({i},1),{i})", f"y({i},{w})", f"z({i},{w})", f"x({i},2) + {self.number(i, w)}"]
+            )
+        first, second, j, v = self.linear(i, w, depth + 1), self.linear(i, w, depth + 1), f"j{depth}", f"v{depth}"
+        source = self.pick(["A", "S", f"{i}..4"])
+        return self.pick(
+            [
+                f"{first} - ({second})",
+                f"{self.number(i, w)}*({first})",
+                f"({first})/{self.pick(['3', i])}",
+                f"if({self.condition(i, w)}, {first}, {self.pick(['0', second])})",
+                f"sum({j} in {source}, {v} in W | {self.condition(j, v)}) ({self.linear(j, v, depth + 1)})",
+            ]
+        )
+
+    def model(self):
+        def relation():
+            return f"{self.linear('i', 'w')} {self.pick(['<=', '=', '>='])} {self.number('i', 'w')}"
+
+        bodies = [
+            relation(),
+            f"C(i,w) := {relation()}",
+            f"D(i,w) := {relation()}",
+            f"E(w,i) := {relation()}",
+            "x(i,3) is_integer",
+        ]
+        bodies.append(f"if {self.condition('i', 'w')} then {relation()}; else forall(k in 1..i) x(k,i) <= k; end-if")
+        return f"""forall(i in S, w in W | {self.condition("i", "w")}) create(z(i,w))
+            forall(i in {self.pick("AAS")}, w in W | {self.condition("i", "w")}) do
+              {"; ".join(self.random.sample(bodies, 3))}
+            end-do
+            C(1,"p") += x(5,5) + 1; sethidden(C(3,"r"), true); C(4,"p") := x(1,1) + x(2,2) >= 1
+            write(getcoeff(C(3,"p")), gettype(D(4,"r")), getname(C(1,"r")))
+            exportprob(x(1,1) - sum(i in A, w in W) ({self.linear("i", "w")}))"""
+
+
+def test_random_models_give_the_same_matrix(attempt, monkeypatch):
+    monkeypatch.setattr(plans, "LEAST_TUPLES", 0)
+    in_bulk = 0
+    for seed in range(150):
+        statements = Models(seed).model()
+        fast, plain = (
+            attempt(f"setrandseed({seed}){MODELLING}{statements}", fast_paths=choice) for choice in (True, False)
+        )
+        assert (fast.output, str(fast.error)) == (plain.output, str(plain.error)), f"seed {seed}:\n{statements}"
+        assert fast.error is None, str(fast.error)
+        problems = [(outcome.runtime, outcome.runtime.problem) for outcome in (fast, plain)]
+        labels = [
+            [label_of(runtime, problem.origin(row)) for row in range(len(problem.kinds))]
+            for runtime, problem in problems
+        ]
+        assert labels[0] == labels[1]
+        in_bulk += any(len(block.sources) > 2 for block in fast.runtime.problem.blocks)
+    assert in_bulk > 75

@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 from mosel_lite.diagnostics import CompileError
+from mosel_lite.vectors import plans
 
 FOLDER = Path(__file__).parent / "language"
 MARK = re.compile(r"! (expect|error|runtime error|warning):(?: (.*))?$")
@@ -17,7 +18,8 @@ MARK = re.compile(r"! (expect|error|runtime error|warning):(?: (.*))?$")
 
 @pytest.mark.parametrize("fast_paths", [True, False], ids=["fast", "plain"])
 @pytest.mark.parametrize("model", sorted(FOLDER.glob("*/*.mos")), ids=lambda path: f"{path.parent.name}/{path.stem}")
-def test_model(model, fast_paths, attempt):
+def test_model(model, fast_paths, attempt, monkeypatch):
+    monkeypatch.setattr(plans, "LEAST_TUPLES", 0)
     lines = model.read_text(encoding="utf-8").split("\n")
     marks = [(number, mark[1], mark[2] or "") for number, line in enumerate(lines, 1) if (mark := MARK.search(line))]
     assert marks, "the model expects nothing"

@@ -63,6 +63,7 @@ def export(chosen: Namespace, terminal: Terminal) -> int:
         problem, matrix = stop.problem, stop.matrix
     else:
         raise Fault("the model ended without solving anything, so there is nothing to export")
+    problem.rows = None  # only a later load would need them
     write_matrix(interpreter.runtime, problem, matrix, path)
     terminal.tell(Diagnostic(f"wrote {path}: {matrix.size}", severity="note"))
     return 0

@@ -59,6 +59,12 @@ def records(source: Source) -> Iterator[Record]:
 
 def list_end(source: Source, start: int, label: Span) -> int:
     text, depth, position = source.text, 1, start + 1
+    # Most long lists hold nothing that could hide a bracket.
+    end = text.find("]", start)
+    absent = {mark for mark in "[!\\'\"" if text.find(mark, position, end) < 0}
+    quotes = text.count("'", position, end) + text.count('"', position, end)
+    if end > 0 and set("[!\\") <= absent and len(absent) > 3 and quotes % 2 == 0:
+        return end + 1
     while depth:
         position = end_of(INSIDE, text, position)
         if position == len(text):

@@ -11,6 +11,7 @@ from mosel_lite.datatypes import MPVAR, NUMBERS, Kind
 from mosel_lite.lowering import python
 from mosel_lite.lowering.loops import iterate
 from mosel_lite.lowering.places import Subscripted
+from mosel_lite.lowering.vectorizing import attempt
 from mosel_lite.lowering.writer import DEEPEST_EXPRESSION, Writer
 from mosel_lite.runtime.linear import add_scaled, linear
 from mosel_lite.semantics import typed
@@ -133,14 +134,34 @@ class Terms:
                 self.add(node.otherwise, scale)
             writer.emit(python.when(test, chosen, otherwise))
         elif isinstance(node, typed.Aggregate):
-            with iterate(writer, node.steps, node.body):
-                self.add(node.body, scale)
-                self.flush()
+            self.add_sum(node, scale)
         else:
             added = writer.call(
                 add_scaled, python.load(variables), python.load(coefficients), writer.value(node), scale.value()
             )
             writer.emit(ast.AugAssign(python.store(constant), ast.Add(), added))
+
+    def add_sum(self, node: typed.Aggregate, scale: Scale) -> None:
+        writer = self.writer
+        in_bulk = attempt(writer, node if scale.sign > 0 else negated(node)) if scale.factor is None else None
+        with writer.nested() as one_by_one, iterate(writer, node.steps, node.body):
+            self.add(node.body, scale)
+            self.flush()
+        if in_bulk is None:
+            writer.block += one_by_one
+            return
+        terms = python.load(writer.variable(in_bulk))
+        extensions: list[ast.stmt] = [
+            ast.AugAssign(python.store(key), ast.Add(), python.item(terms, ast.Constant(place)))
+            for place, key in enumerate(self.flush()[:2])
+        ]
+        writer.emit(python.when(terms, extensions, one_by_one))
+
+
+def negated(node: typed.Aggregate) -> typed.Aggregate:
+    return typed.Aggregate(
+        node.span, node.type, node.operator, node.steps, typed.Sum(node.span, node.type, [(-1, node.body)])
+    )
 
 
 def parts_and_kind(writer: Writer, node: Expression) -> list[ast.expr]:

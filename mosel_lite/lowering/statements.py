@@ -7,6 +7,7 @@ from contextlib import nullcontext
 
 from mosel_lite.lowering import loops, python
 from mosel_lite.lowering.blocks import block_assignment
+from mosel_lite.lowering.vectorizing import attempt
 from mosel_lite.lowering.writer import DEEPEST_EXPRESSION, Writer
 from mosel_lite.runtime.blocks import assign_block
 from mosel_lite.semantics import typed
@@ -46,7 +47,7 @@ def loop(writer: Writer, node: typed.Loop) -> None:
     writer.mosel_loops.append(len(writer.python_loops))
     if node.condition is None:
         in_bulk = block_assignment(node) if writer.fast_paths else None
-        done = writer.call(assign_block, *writer.values(in_bulk)) if in_bulk else None
+        done = writer.call(assign_block, *writer.values(in_bulk)) if in_bulk else attempt(writer, node)
         unless_done = loops.only_if(writer, python.negation(done)) if done else nullcontext()
         with unless_done, loops.iterate(writer, node.steps, node.body, once=True):
             writer.statements(node.body)

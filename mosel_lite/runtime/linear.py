@@ -2,13 +2,36 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Generic, TypeVar, cast
 
 from mosel_lite.datatypes import Kind
 
 if TYPE_CHECKING:
     from mosel_lite.runtime.problem import Problem
     from mosel_lite.runtime.sites import Origin
+
+Value = TypeVar("Value")
+
+
+class Stored(Generic[Value]):
+    """A part of a constraint that was made in bulk: it is fetched from the problem's buffers when first wanted."""
+
+    def __init__(self, blank: Value) -> None:
+        self.blank = blank
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self.name = name
+
+    def __get__(self, constraint: Linear, owner: type) -> Value:
+        if constraint.problem is None or not constraint.problem.kinds[constraint.row]:
+            return self.blank
+        value: Value = constraint.problem.buffered(constraint.row, self.name)
+        setattr(constraint, self.name, value)
+        return value
+
+
+def stored(blank: Value) -> Value:
+    return cast(Value, Stored(blank))
 
 
 class Linear:
@@ -17,15 +40,17 @@ class Linear:
     The defaults live on the class, which keeps a large array of unassigned constraints cheap.
     """
 
-    variables: list[int] = []  # noqa: RUF012
-    coefficients: list[float] = []  # noqa: RUF012
-    constant = 0.0
-    kind: int = Kind.UNB
+    variables: list[int] = stored([])
+    coefficients: list[float] = stored([])
+    constant = stored(0.0)
+    kind: int = stored(Kind.UNB)
+    origin: Origin | None = stored(None)
+    is_used = False
+    terms_loaded = 0  # how many of the terms the last load took in, if they are still as they were
     width = 0.0  # of a range: the expression lies in [-width, 0]
     hidden = False
     problem: Problem | None = None
     row = -1
-    origin: Origin | None = None
     _positions: dict[int, int] | None = None
 
     def parts(self) -> tuple[list[int], list[float], float, int]:
@@ -36,6 +61,9 @@ class Linear:
         self.coefficients = coefficients
         self.constant = constant
         self.kind = kind
+        self.is_used = True
+        if self.terms_loaded:
+            self.terms_loaded = 0
         if self._positions is not None:
             self._positions = None
 
@@ -44,6 +72,7 @@ class Linear:
         self.width = other.width
 
     def touch(self) -> None:
+        self.is_used = True
         if self.problem is not None:
             self.problem.edited[self.row] = self
 
@@ -53,7 +82,8 @@ class Linear:
             self.coefficients += coefficients
         else:
             self.variables, self.coefficients = variables, coefficients
-        self.constant += constant
+        if constant:
+            self.constant += constant
         self.touch()
 
     def merge(self) -> dict[int, int]:
@@ -64,6 +94,7 @@ class Linear:
         merged = len(positions)
         if merged < len(variables):
             fresh = zip(variables[merged:], coefficients[merged:], strict=True)
+            self.terms_loaded = 0
             del variables[merged:], coefficients[merged:]
             for variable, coefficient in fresh:
                 if variable in positions:
@@ -88,7 +119,7 @@ class Linear:
         if position is None:
             self.add([variable], [coefficient], 0.0)
         else:
-            self.coefficients[position] = coefficient
+            self.coefficients[position], self.terms_loaded = coefficient, 0
             self.touch()
 
 
@@ -96,6 +127,12 @@ def linear(variables: list[int], coefficients: list[float], constant: float = 0.
     made = Linear()
     made.replace(variables, coefficients, constant, kind)
     return made
+
+
+# CPython sizes an instance by the attributes that its class has been seen to take. Without this, those of a large
+# array would be made too small, and each would later get a dictionary.
+_sample = linear([], [])
+_sample.problem, _sample.row, _sample.origin = None, 0, None
 
 
 def add_scaled(variables: list[int], coefficients: list[float], source: Linear, scale: float) -> float:

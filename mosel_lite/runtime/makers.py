@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
+from itertools import repeat, starmap
 from typing import TYPE_CHECKING, Any
 
 from mosel_lite.datatypes import BLANKS, MPVAR, RANGE, ArrayType, ListType, RecordType, SetType, Type, holds
@@ -29,7 +30,11 @@ class Maker:
         return self.factory()
 
     def many(self, count: int) -> Iterable[Any]:
-        return [self.make()] * count if self.type in BLANKS else [self.make() for _ in range(count)]
+        return (
+            [self.make()] * count
+            if self.type in BLANKS
+            else list(starmap(self.factory if type(self) is Maker else self.make, repeat((), count)))
+        )
 
     def absent(self) -> Any:
         """What reading a missing cell gives."""

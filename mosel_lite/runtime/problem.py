@@ -8,18 +8,21 @@ from typing import TYPE_CHECKING, Any
 
 from mosel_lite.datatypes import Kind
 from mosel_lite.diagnostics import Fault
-from mosel_lite.runtime.linear import Linear
+from mosel_lite.runtime.linear import Linear, linear
 
 if TYPE_CHECKING:
     from mosel_lite.runtime.sites import Origin
     from mosel_lite.solving.loaded import Loaded
     from mosel_lite.solving.matrix import Basis, Solution
     from mosel_lite.solving.rows import Rows
+    from mosel_lite.vectors.statements import Block
+
+NAMED = 32  # added to the kind of a named row that was made in bulk
 
 
 class Problem:
     """Every constraint has a row number for life. An anonymous one lies in the flat buffers and never changes.
-    A named one is an empty row there, and an editable Linear in `named`.
+    A named one is an editable Linear in `named`. Its row in the buffers is empty, unless it was made in bulk.
     """
 
     def __init__(self) -> None:
@@ -29,15 +32,18 @@ class Problem:
 
     def clear(self) -> None:
         for constraint in getattr(self, "named", {}).values():
+            constraint.become(constraint)
             constraint.problem, constraint.kind = None, Kind.UNB
         self.variables = array("i")
         self.coefficients = array("d")
         self.ends = array("q")
         self.constants = array("d")
         self.kinds = array("b")
-        self.origins: list[Origin] = []
+        self.origins: list[Origin | Block] = []
+        self.blocks: list[Block] = []
         self.named: dict[int, Linear] = {}
         self.edited: dict[int, Linear] = {}  # named rows that changed since the last load
+        self.renamed: set[int] = set()  # rows whose origin was set again
         self.extensions: dict[str, Any] = {}  # what modules add, such as logical or nonlinear constraints
         self.version = 0  # rises when the constraints are found to have changed
         self.objective = Linear()  # of the last load
@@ -59,6 +65,14 @@ class Problem:
         self.ends.append(len(self.variables))
         self.kinds.append(kind)
         self.origins.append(origin)
+
+    def add_block(self, block: Block, *parts: Any) -> None:
+        """Add many rows, given as a NumPy array for each buffer."""
+        buffers: list[array[Any]] = [self.variables, self.coefficients, self.ends, self.constants, self.kinds]
+        for buffer, part in zip(buffers, parts, strict=True):
+            buffer.frombytes(part.view("B"))
+        self.origins += [block] * len(parts[-1])
+        self.blocks.append(block)
 
     def state(self, constraint: Linear, origin: Origin) -> None:
         """Add a constraint that stands as a statement, and whose relation is known only now."""
@@ -99,12 +113,14 @@ class Problem:
             kept.problem, kept.row = owner, target.row
             owner.named[kept.row] = owner.edited[kept.row] = kept
             target.problem = None
+        elif self.blocks:
+            self.renamed.add(target.row)
         target.hidden = False
 
     def enter(self, constraint: Linear) -> None:
         """Make sure that a named constraint has a row."""
         if constraint.problem is None:
-            constraint.problem = self
+            constraint.problem, constraint.is_used, constraint.terms_loaded = self, True, 0
             constraint.row = len(self.kinds)
             self.named[constraint.row] = constraint
             self.constants.append(0.0)
@@ -117,16 +133,20 @@ class Problem:
         """Any row as a Linear. That of an anonymous row is a copy."""
         if row in self.named:
             return self.named[row]
-        terms = slice(self.ends[row - 1] if row else 0, self.ends[row])
-        made = Linear()
-        made.replace(
-            self.variables[terms].tolist(), self.coefficients[terms].tolist(), self.constants[row], self.kinds[row]
-        )
-        made.origin, made.row = self.origins[row], row
+        made = linear(*(self.buffered(row, part) for part in ("variables", "coefficients", "constant", "kind")))
+        made.origin, made.row = self.origin(row), row
         return made
 
+    def buffered(self, row: int, part: str) -> Any:
+        if part in ("variables", "coefficients"):
+            return getattr(self, part)[self.ends[row - 1] if row else 0 : self.ends[row]].tolist()
+        if part == "origin":
+            origin = self.origins[row]
+            return origin if isinstance(origin, tuple) else origin.origin(row)
+        return self.constants[row] if part == "constant" else self.kinds[row] % NAMED
+
     def origin(self, row: int) -> Origin:
-        return (self.named[row].origin if row in self.named else self.origins[row]) or ()
+        return (self.named[row].origin if row in self.named else self.buffered(row, "origin")) or ()
 
     def include(self, other: Problem) -> None:
         if other.extensions:
@@ -135,7 +155,7 @@ class Problem:
             if row in other.named:
                 self.enter(detached(other.named[row]))
             else:
-                self.add_row(*other.constraint(row).parts(), other.origins[row])
+                self.add_row(*other.constraint(row).parts(), other.origin(row))
 
     def assign(self, other: Problem) -> None:
         self.clear()
@@ -145,5 +165,5 @@ class Problem:
 def detached(constraint: Linear) -> Linear:
     made = copy(constraint)
     made.become(constraint)
-    made.problem = None
+    made.origin, made.problem = constraint.origin, None
     return made

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from itertools import product
+from itertools import chain, product
 from typing import Any, NamedTuple
 
-from mosel_lite.datatypes import MPVAR, ArrayType, RecordType, Type, holds
+from mosel_lite.datatypes import INTEGER, MPVAR, STRING, ArrayType, RecordType, Type, holds
 from mosel_lite.diagnostics import Span
 from mosel_lite.runtime.arrays import Array, DenseArray
 
@@ -29,18 +29,36 @@ def indexed(name: str, indices: Iterable[Any]) -> str:
     return f"{name}({','.join(map(label, indices))})"
 
 
+def indexed_all(name: str, index_types: Iterable[Type], keys: Iterable[Any]) -> Iterable[str]:
+    """`indexed` for many keys. With one dimension, a key may be the index itself."""
+    types = list(index_types)
+    if len(types) > 1 and set(types) == {STRING}:
+        keys, types = map(",".join, keys), [STRING]
+    if all(held in (INTEGER, STRING) for held in types):
+        return map(f"{name.replace('%', '%%')}({','.join(['%s'] * len(types))})".__mod__, keys)
+    return (indexed(name, key if isinstance(key, tuple) else (key,)) for key in keys)
+
+
 def named_cells(name: str, array: Array) -> Iterable[tuple[str, Any]]:
-    if isinstance(array, DenseArray):
-        labels = product(*([label(index) for index in members] for members in array.sets))
-        return ((f"{name}({','.join(text)})", cell) for text, (_, cell) in zip(labels, array.entries(), strict=True))
-    return ((indexed(name, array.indices(key)), cell) for key, cell in array.stored())
+    if not isinstance(array, DenseArray):
+        assert isinstance(array, dict)
+        return zip(indexed_all(name, array.type.indices, array), array.values(), strict=True)
+    starts = [name + "("]
+    for members in array.sets[:-1]:
+        starts = list(map("".join, product(starts, [label(index) + "," for index in members])))
+    names = map("".join, product(starts, [label(index) + ")" for index in array.sets[-1]]))
+    return zip(names, chain.from_iterable(row[array.padding[-1] :] for row in array.rows()), strict=True)
 
 
-def named_variables(name: str, held: Type, value: Any) -> Iterator[tuple[str, int]]:
+def named_variables(name: str, held: Type, value: Any) -> Iterable[tuple[str, int]]:
+    if isinstance(held, ArrayType) and held.element == MPVAR:
+        return named_cells(name, value)
+    return nested_variables(name, held, value)
+
+
+def nested_variables(name: str, held: Type, value: Any) -> Iterator[tuple[str, int]]:
     if held == MPVAR:
         yield name, value
-    elif isinstance(held, ArrayType) and held.element == MPVAR:
-        yield from named_cells(name, value)
     elif isinstance(held, ArrayType):
         for cell_name, cell in named_cells(name, value):
             yield from named_variables(cell_name, held.element, cell)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from mosel_lite.solving.growing import Growing
 from mosel_lite.solving.matrix import Matrix, Numbers, Positions
 
 Texts = NDArray[np.object_]
-CHUNK = 200_000
+CHUNK = 30_000
 TERMS_ON_A_LINE = 6
 
 
@@ -23,6 +24,10 @@ def number(value: float) -> str:
 def term(value: float) -> str:
     sign = " - " if value < 0 else " + "
     return sign if abs(value) == 1 else f"{sign}{number(abs(value))} "
+
+
+def tail(relation: str, side: float) -> str:
+    return f"{relation}{number(side)}\n "
 
 
 def spelled(values: Numbers, spell: Callable[[float], str] = number) -> Texts:
@@ -41,43 +46,50 @@ def joined(*fields: Any) -> Iterator[str]:
         yield "".join(table.ravel().tolist())
 
 
-def with_constant_column(matrix: Matrix, columns: list[str]) -> tuple[Matrix, Texts]:
+def with_constant_column(matrix: Matrix, columns: Texts) -> tuple[Matrix, Texts]:
     """Readers disagree on a constant in the objective, so it becomes the cost of a column fixed at 1."""
-    if matrix.offset or not columns:
+    if matrix.offset or not len(columns):
         growing = Growing(matrix)
         growing.add_column(1.0, 1.0)
         grown = growing.finished()
         grown.cost[-1] = matrix.offset
-        matrix, columns = grown, [*columns, "_constant"]
-    return matrix, np.array(columns, object)
+        matrix, columns = grown, np.append(columns, np.array(["_constant"], object))
+    return matrix, columns
 
 
-def expressions(
-    heads: Texts, tails: Texts, rows: Positions, values: Numbers, names: Texts, filler: str
-) -> Iterator[str]:
-    """Lines of the form head, terms, tail. A line with no terms gets 0 times the filler."""
+def expressions(heads: Texts, tails: Texts, rows: Positions, values: Numbers, names: Texts, filler: str) -> str:
+    """Lines of the form ` head:`, terms, tail. A line with no terms gets 0 times the filler."""
     lengths = np.bincount(rows, minlength=len(heads))
     starts = np.cumsum(lengths) - lengths
     if len(empty := np.flatnonzero(lengths == 0)):
         places = starts[empty]
         filled = np.insert(rows, places, empty), np.insert(values, places, 0.0), np.insert(names, places, filler)
-        yield from expressions(heads, tails, *filled, filler)
-        return
-    before, after = np.full(len(rows), "", object), np.full(len(rows), "", object)
-    before[(np.arange(len(rows)) - starts[rows]) % TERMS_ON_A_LINE == 0] = "\n "
-    before[starts], after[starts + lengths - 1] = heads, tails
-    yield from joined(before, spelled(values, term), names, after)
+        return expressions(heads, tails, *filled, filler)
+    # A term's sign also carries what goes before it: the colon after the head, or a line break.
+    positions = np.arange(len(rows)) - starts[rows]
+    signs = spelled(values, term)
+    signs[starts] = spelled(values[starts], lambda value: ":" + term(value))
+    breaks = (positions % TERMS_ON_A_LINE == 0) & (positions > 0)
+    signs[breaks] = spelled(values[breaks], lambda value: "\n " + term(value))
+    pieces = np.empty(2 * len(rows) + 2 * len(heads), object)
+    places, firsts = 2 * (np.arange(len(rows)) + rows) + 1, 2 * (starts + np.arange(len(heads)))
+    pieces[places], pieces[places + 1], pieces[firsts], pieces[firsts + 2 * lengths + 1] = signs, names, heads, tails
+    return " " + "".join(pieces.tolist())[:-1]
 
 
-def lp_text(matrix: Matrix, column_names: list[str], row_names: list[str]) -> Iterator[str]:
+def lp_text(matrix: Matrix, column_names: Texts, row_names: Texts) -> Iterator[str]:
     matrix, columns = with_constant_column(matrix, column_names)
     yield "Maximize\n" if matrix.maximize else "Minimize\n"
     unseen = np.bincount(matrix.entry_columns, minlength=len(columns)) == 0
     costly = np.flatnonzero((matrix.cost != 0) | unseen)
-    head, tail = np.array([" _objective:"], object), np.array(["\n"], object)
-    yield from expressions(head, tail, np.zeros_like(costly), matrix.cost[costly], columns[costly], columns[0])
-    yield "Subject To\n"
-    yield from lp_rows(matrix, columns, np.array(row_names, object))
+    yield " _objective:" if len(costly) else f" _objective: 0 {columns[0]}"
+    for first in range(0, len(costly), CHUNK):
+        part = costly[first : first + CHUNK]
+        breaks = np.full(len(part), "", object)
+        breaks[0 if first else TERMS_ON_A_LINE :: TERMS_ON_A_LINE] = "\n "
+        yield from joined(breaks, spelled(matrix.cost[part], term), columns[part])
+    yield "\nSubject To\n"
+    yield from lp_rows(matrix, columns, row_names)
     for place, indicator in enumerate(matrix.indicators, 1):
         terms = (
             "".join(term(value) + columns[column] for column, value in indicator.terms.items()) or f" 0 {columns[0]}"
@@ -110,32 +122,39 @@ def lp_rows(matrix: Matrix, columns: Texts, rows: Texts) -> Iterator[str]:
     lower, upper = matrix.row_lower, matrix.row_upper
     has_lower, has_upper = lower > -np.inf, upper < np.inf
     ranged = has_lower & has_upper & (lower != upper)
-    relations = np.array([" <= ", " >= ", " = "], object)[has_lower.astype(int) + (lower == upper)]
-    for chosen, suffix, relation, side in (
-        (has_lower | has_upper, ":", relations, np.where(has_lower, lower, upper)),
-        (ranged, "#upper:", np.full(len(rows), " <= ", object), upper),
-    ):
-        if chosen.any():
-            entries = chosen[matrix.entry_rows]
-            tails = relation[chosen] + spelled(side[chosen], lambda value: number(value) + "\n")
-            places = (np.cumsum(chosen) - 1)[matrix.entry_rows[entries]]
-            names = columns[matrix.entry_columns[entries]]
-            yield from expressions(
-                " " + rows[chosen] + suffix, tails, places, matrix.entry_values[entries], names, columns[0]
-            )
+    relations = has_lower.astype(np.int8) + (lower == upper)
+    starts, sides = matrix.row_starts(), np.where(has_lower, lower, upper)
+    for first in range(0, len(rows), CHUNK):
+        part, entries = slice(first, first + CHUNK), slice(starts[first], starts[min(first + CHUNK, len(rows))])
+        entry_rows = matrix.entry_rows[entries] - first
+        for chosen, suffix, relation, side in (
+            (has_lower | has_upper, "", relations, sides),
+            (ranged, "#upper", 0 * relations, upper),
+        ):
+            if (kept := chosen[part]).any():
+                tails = np.empty(len(kept), object)
+                for code, text in enumerate((" <= ", " >= ", " = ")):
+                    tails[relation[part] == code] = spelled(side[part][relation[part] == code], partial(tail, text))
+                shown, places = kept[entry_rows], np.cumsum(kept) - 1
+                heads, names = rows[part][kept], columns[matrix.entry_columns[entries][shown]]
+                terms = places[entry_rows[shown]], matrix.entry_values[entries][shown], names
+                yield expressions(heads + suffix if suffix else heads, tails[kept], *terms, columns[0])
     if not (has_lower | has_upper).any():
         yield f" _R0: 0 {columns[0]} >= 0\n"  # some readers want at least one row
 
 
-def mps_text(matrix: Matrix, column_names: list[str], row_names: list[str]) -> Iterator[str]:
+def mps_text(matrix: Matrix, column_names: Texts, row_names: Texts) -> Iterator[str]:
     """MPS has no standard way to say "maximize", so such an objective is written with its sign turned."""
     growing = Growing(matrix) if matrix.indicators else None
     if growing:
         for indicator in matrix.indicators:
             growing.add_row(indicator.terms, indicator.lower, indicator.upper)
-        matrix, row_names = growing.finished(), [*row_names, *(f"_I{place + 1}" for place in range(len(growing.rows)))]
+        matrix, row_names = (
+            growing.finished(),
+            np.array([*row_names, *(f"_I{place + 1}" for place in range(len(growing.rows)))], object),
+        )
     matrix, columns = with_constant_column(matrix, column_names)
-    rows, lower, upper = np.array(row_names, object), matrix.row_lower, matrix.row_upper
+    rows, lower, upper = row_names, matrix.row_lower, matrix.row_upper
     has_lower, has_upper = lower > -np.inf, upper < np.inf
     if matrix.maximize:
         yield "* The model maximizes: this objective is its negative.\n"

@@ -26,13 +26,11 @@ def terms_of(objective: Linear) -> Objective:
 
 
 def current_rows(problem: Problem) -> Rows:
-    # Taken out while it is updated, so that an interruption cannot leave it half done.
-    rows, problem.rows = problem.rows, None
-    if rows is None:
-        rows = Rows()
-        problem.edited = dict(problem.named)
-    rows.update(problem)
+    rows = problem.rows or Rows()
+    if not rows.is_whole:
+        rows, problem.edited = Rows(), dict(problem.named)
     problem.rows = rows
+    rows.update(problem)
     return rows
 
 
@@ -102,6 +100,7 @@ class Loader:
         wanted = [*extra, *(variable for extension in extensions for variable in extension.variables())]
         forced = np.concatenate((objective[0], np.array([variable for variable in wanted if variable], np.int64)))
         variables, columns = numbered(np.concatenate((self.entry_variables, forced)))
+        del self.entry_variables
         columns, forced_columns = columns[: len(self.values)], columns[len(self.values) :]
         lower, upper, types = self.column_bounds(columns, len(variables))
 

@@ -45,30 +45,40 @@ class SolverFailure(Fault):
     """The solver refused the problem or lost its way."""
 
 
-def fill_vector(vector: Any, values: Any) -> None:
-    places = np.flatnonzero(values)
-    vector.ids.extend(places.tolist())
-    vector.values.extend(values[places].tolist())
+def varints(numbers: Any) -> bytes:
+    """Numbers from 0 up, in protobuf's encoding: seven bits to a byte, the high bit set on all but the last."""
+    shifts = np.arange(0, max(int(np.max(numbers, initial=0)).bit_length(), 1), 7, dtype=np.uint32)
+    groups = np.asarray(numbers, np.uint32)[:, None] >> shifts
+    needed = groups > 0
+    needed[:, 0] = True
+    return (groups.astype(np.uint8) & 0x7F | (groups > 0x7F) * np.uint8(0x80))[needed].tobytes()
+
+
+def fill(message: Any, **fields: Any) -> None:
+    """Set repeated fields by parsing their packed bytes, which is several times faster than extending them."""
+    for name, numbers in fields.items():
+        if len(numbers) < 1000:
+            getattr(message, name).extend(numbers.tolist())
+            continue
+        content = numbers.astype("<f8").tobytes() if numbers.dtype == np.float64 else varints(numbers)
+        message.MergeFromString(
+            varints([message.DESCRIPTOR.fields_by_name[name].number << 3 | 2, len(content)]) + content
+        )
 
 
 def model_of(matrix: Matrix) -> Any:
     model = model_pb2.ModelProto()
-    columns, rows, entries = model.variables, model.linear_constraints, model.linear_constraint_matrix
-    columns.ids.extend(range(matrix.column_count))
-    rows.ids.extend(range(matrix.row_count))
-    for target, numbers in (
-        (columns.lower_bounds, matrix.lower),
-        (columns.upper_bounds, matrix.upper),
-        (columns.integers, matrix.integer),
-        (rows.lower_bounds, matrix.row_lower),
-        (rows.upper_bounds, matrix.row_upper),
-        (entries.row_ids, matrix.entry_rows),
-        (entries.column_ids, matrix.entry_columns),
-        (entries.coefficients, matrix.entry_values),
-    ):
-        target.extend(numbers.tolist())
+    columns, rows, costly = np.arange(matrix.column_count), np.arange(matrix.row_count), np.flatnonzero(matrix.cost)
+    fill(model.variables, ids=columns, lower_bounds=matrix.lower, upper_bounds=matrix.upper, integers=matrix.integer)
+    fill(model.linear_constraints, ids=rows, lower_bounds=matrix.row_lower, upper_bounds=matrix.row_upper)
+    fill(
+        model.linear_constraint_matrix,
+        row_ids=matrix.entry_rows,
+        column_ids=matrix.entry_columns,
+        coefficients=matrix.entry_values,
+    )
     model.objective.maximize, model.objective.offset = matrix.maximize, matrix.offset
-    fill_vector(model.objective.linear_coefficients, matrix.cost)
+    fill(model.objective.linear_coefficients, ids=costly, values=matrix.cost[costly])
     for number, special in enumerate(matrix.special_sets):
         ordered = (model.sos1_constraints if special.order == 1 else model.sos2_constraints)[number]
         ordered.weights.extend(special.weights)
@@ -122,8 +132,7 @@ def start_of(matrix: Matrix, solver: str, settings: Settings) -> Any:
             (basis.variable_status, settings.basis.column_statuses),
             (basis.constraint_status, settings.basis.row_statuses),
         ):
-            vector.ids.extend(range(len(statuses)))
-            vector.values.extend(statuses.tolist())
+            fill(vector, ids=np.arange(len(statuses)), values=statuses)
     if not matrix.is_linear_program:
         for hint in settings.hints:
             values = start.solution_hints.add().variable_values

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from itertools import chain
+from collections import deque
+from itertools import chain, repeat
+from operator import attrgetter, getitem
+from typing import Any
 
 import numpy as np
 
-from mosel_lite.datatypes import Kind
-from mosel_lite.runtime.problem import Problem
-from mosel_lite.solving.matrix import Numbers, Positions
+from mosel_lite.runtime.problem import NAMED, Problem
+from mosel_lite.solving.matrix import Flags, Numbers, Positions
 
 
 def merged(keys: Positions, values: Numbers) -> tuple[Positions, Numbers]:
@@ -33,61 +35,66 @@ class Rows:
     def __init__(self) -> None:
         self.keys: Positions = np.zeros(0, np.int64)
         self.values: Numbers = np.zeros(0)
-        self.kinds: Positions = np.zeros(0, np.int64)
+        self.kinds: Any = np.zeros(0, np.int8)
         self.constants: Numbers = np.zeros(0)
         self.widths: Numbers = np.zeros(0)
         self.named = np.zeros(0, np.bool_)
         self.terms_seen = 0
+        self.is_whole = True  # false if an update was interrupted
 
     def update(self, problem: Problem) -> None:
         if len(self.kinds) == len(problem.kinds) and not problem.edited:
             return
         problem.version += 1
+        self.is_whole = False
         keys, values = self._new_rows(problem)
         if problem.edited:
-            edited_keys, edited_values = self._edited_rows(problem)
-            keys, values = np.concatenate((keys, edited_keys)), np.concatenate((values, edited_values))
+            stale, edited_keys, edited_values = self._edited_rows(problem)
+            old, new = ~stale[self.keys >> 32], ~stale[keys >> 32]
+            keys = np.concatenate((self.keys[old], keys[new], edited_keys))
+            values = np.concatenate((self.values[old], values[new], edited_values))
+        elif len(self.keys):
+            keys, values = np.concatenate((self.keys, keys)), np.concatenate((self.values, values))
         present = (keys & 0xFFFFFFFF) != 0
-        if not present.all():
-            keys, values = keys[present], values[present]
-        keys, values = merged(keys, values)
-        if len(self.keys):
-            places = np.searchsorted(self.keys, keys)
-            keys, values = np.insert(self.keys, places, keys), np.insert(self.values, places, values)
-        self.keys, self.values = keys, values
+        self.keys, self.values = merged(keys, values) if present.all() else merged(keys[present], values[present])
         self.terms_seen = len(problem.variables)
         problem.edited.clear()
+        self.is_whole = True
 
     def _new_rows(self, problem: Problem) -> tuple[Positions, Numbers]:
         first, start = len(self.kinds), self.terms_seen
         ends = np.array(problem.ends[first:], np.int64)
-        self.kinds = np.concatenate((self.kinds, np.array(problem.kinds[first:], np.int64)))
+        kinds = np.array(problem.kinds[first:], np.int8)
+        self.kinds = np.concatenate((self.kinds, kinds % NAMED))
         self.constants = np.concatenate((self.constants, np.array(problem.constants[first:])))
-        self.widths = np.concatenate((self.widths, np.zeros(len(ends))))
-        self.named = np.concatenate((self.named, np.zeros(len(ends), np.bool_)))
+        self.widths = np.concatenate((self.widths, np.zeros(len(ends)))) if first else np.zeros(len(ends))
+        self.named = np.concatenate((self.named, kinds >= NAMED))
         keys = np.repeat(np.arange(first, first + len(ends)) << 32, np.diff(ends, prepend=start))
-        keys |= np.array(problem.variables[start:], np.int64)
+        keys |= np.array(problem.variables[start:], np.int32)
         return keys, np.array(problem.coefficients[start:], np.float64)
 
-    def _edited_rows(self, problem: Problem) -> tuple[Positions, Numbers]:
-        numbers, constraints = np.array(list(problem.edited)), problem.edited.values()
-        self.kinds[numbers] = [Kind.UNB if constraint.hidden else constraint.kind for constraint in constraints]
-        self.constants[numbers] = [constraint.constant for constraint in constraints]
-        self.widths[numbers] = [constraint.width for constraint in constraints]
+    def _edited_rows(self, problem: Problem) -> tuple[Flags, Positions, Numbers]:
+        """Which rows lose their terms, and the terms to add: of a row that was only added to, just the new ones."""
+        numbers, constraints = np.fromiter(problem.edited, np.int64), list(problem.edited.values())
+
+        def each(part: str) -> Any:
+            return map(attrgetter(part), constraints)
+
+        self.kinds[numbers] = np.fromiter(each("kind"), np.int8) * ~np.fromiter(each("hidden"), np.bool_)
+        self.constants[numbers] = np.fromiter(each("constant"), np.float64)
+        self.widths[numbers] = np.fromiter(each("width"), np.float64)
         self.named[numbers] = True
+        lengths = np.fromiter(map(len, each("variables")), np.int64)
         if len(self.keys):
-            stale = np.zeros(len(self.kinds), np.bool_)
-            stale[numbers] = True
-            kept = ~stale[self.keys >> 32]
-            self.keys, self.values = self.keys[kept], self.values[kept]
-            for constraint in constraints:
-                constraint.merge()  # or a row that is edited in every round would grow without end
-        lengths = [len(constraint.variables) for constraint in constraints]
-        total = sum(lengths)
-        variables = np.fromiter(
-            chain.from_iterable(constraint.variables for constraint in constraints), np.int64, total
-        )
-        values = np.fromiter(
-            chain.from_iterable(constraint.coefficients for constraint in constraints), np.float64, total
-        )
-        return np.repeat(numbers << 32, lengths) | variables, values
+            # A row that is edited in every round would grow without end.
+            known = np.bincount(self.keys >> 32, minlength=len(self.kinds))[numbers]
+            for place in np.flatnonzero(lengths > 4 * known + 20).tolist():
+                lengths[place] = len(constraints[place].merge())
+        starts = np.fromiter(each("terms_loaded"), np.int64) * (len(self.keys) > 0)
+        tails = list(map(slice, starts.tolist(), repeat(None)))
+        variables = np.fromiter(chain.from_iterable(map(getitem, each("variables"), tails)), np.int64)
+        values = np.fromiter(chain.from_iterable(map(getitem, each("coefficients"), tails)), np.float64)
+        deque(map(setattr, constraints, repeat("terms_loaded"), lengths.tolist()), maxlen=0)
+        stale = np.zeros(len(self.kinds), np.bool_)
+        stale[numbers[starts == 0]] = True
+        return stale, np.repeat(numbers << 32, lengths - starts) | variables, values

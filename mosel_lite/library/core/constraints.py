@@ -85,7 +85,9 @@ def set_hidden(constraint: Linear, hidden: bool) -> None:
 def set_name(runtime: Runtime, origin: Origin, constraint: Linear, name: str) -> None:
     """Gives a constraint or a variable the name that reports and exported files show."""
     runtime.sites.append(runtime.sites[(constraint.origin or origin)[0]]._replace(constraint=name))
-    constraint.origin = (len(runtime.sites) - 1,)
+    constraint.origin, constraint.is_used = (len(runtime.sites) - 1,), True
+    if constraint.problem:
+        constraint.problem.renamed.add(constraint.row)
 
 
 @module.routine("setname(x: mpvar, name: string)")

@@ -40,7 +40,9 @@ def row_of(runtime: Runtime, constraint: Linear) -> int | None:
 @module.routine("getsol(x: mpvar): real")
 def value(runtime: Runtime, variable: int) -> float:
     """The value of a variable or an expression in the solution. For a constraint, activity minus right-hand side."""
-    found = solution(runtime)
+    found = runtime.problem.solution
+    if found is None or found.values is None:
+        found = solution(runtime)
     return found.value_of.get(variable, 0.0) if found else 0.0
 
 
