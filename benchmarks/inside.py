@@ -1,4 +1,4 @@
-"""Measurements that need a look inside the interpreter: python inside.py load|share MODEL [NAME=VALUE ...]"""
+"""Measurements that need a look inside the interpreter: python inside.py load|share|conflict MODEL [NAME=VALUE ...]"""
 
 import io
 import os
@@ -45,8 +45,18 @@ def share(model, settings):
     print(1 - sum(end - start for start, end in calls[1:]) / (time.perf_counter() - calls[0][1]))
 
 
+def conflict(model, settings):
+    """Print the size of the conflict, and the time to find it over the time to solve the repaired model."""
+    from mosel_lite.reports.explanation import explain
+
+    repaired, runtime = run(model, {"BROKEN": False}), run(model, settings)
+    started = time.perf_counter()
+    found = explain(runtime, *runtime.last_solve())
+    print(len(found.conflict), (time.perf_counter() - started) / repaired.solves[-1].seconds)
+
+
 prepare_process()
 action, model, *settings = sys.argv[1:]
-{"load": load, "share": share}[action](model, dict(setting.split("=") for setting in settings))
+{"load": load, "share": share, "conflict": conflict}[action](model, dict(setting.split("=") for setting in settings))
 sys.stdout.flush()
 os._exit(0)

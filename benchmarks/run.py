@@ -117,7 +117,13 @@ def resolving(rounds):
         )
 
 
-SECTIONS = {section.__name__: section for section in (optimum, export, load, scaling, tasks, resolving)}
+def conflict(rounds):
+    heading("A five-row conflict in a 20,000-row LP", "Rows found", "Time / one solve of the repaired model")
+    runs = [once([*INSIDE, "conflict", MODELS / "conflict.mos"]).output.split() for _ in range(rounds)]
+    row(runs[0][0], statistics.median(float(ratio) for _, ratio in runs))
+
+
+SECTIONS = {section.__name__: section for section in (optimum, export, load, scaling, tasks, resolving, conflict)}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

@@ -16,6 +16,7 @@ from mosel_lite.reports.values import to_python
 from mosel_lite.semantics.typed import Expression
 
 if TYPE_CHECKING:
+    from mosel_lite.reports.explanation import Explanation
     from mosel_lite.solving.matrix import Solve, Status
 
 Parameters = Mapping[str, int | float | str | bool]
@@ -129,6 +130,19 @@ class Session:
     def exit_status(self) -> int | None:
         """The argument of `exit`, if that ended the latest run."""
         return self._exit_status
+
+    def why(self) -> Explanation:
+        """Why the last solve was infeasible or unbounded. Raises RunError if it was neither."""
+        from mosel_lite.reports.explanation import explain
+
+        runtime = self._interpreter.runtime
+        return self._interpreter.guarded(lambda: explain(runtime, *runtime.last_solve()))  # type: ignore[no-any-return]
+
+    def ranges(self) -> dict[str, dict[str, tuple[float, float]]]:
+        """The ranges of the costs ("objective") and right-hand sides ("rhs") of the last LP, by name."""
+        from mosel_lite.reports.json_report import ranges
+
+        return self._interpreter.guarded(lambda: ranges(self._interpreter.runtime))  # type: ignore[no-any-return]
 
     def close(self) -> None:
         """Close the files that statements have left open. A whole model closes its own as it ends."""

@@ -55,6 +55,8 @@ def run(parser: ArgumentParser) -> None:
     add_model(parser)
     add_solving(parser)
     parser.add_argument("--json", metavar="FILE", help="write the solves and the last solution")
+    parser.add_argument("--why", action="store_true", help="explain an infeasible or unbounded solve")
+    parser.add_argument("--report", action="store_true", help="show the last solution as tables")
     parser.add_argument("--version", action="version", version=f"mosel-lite {__version__}")
     parser.epilog = OVERVIEW
 

@@ -12,6 +12,11 @@ from mosel_lite.cli.terminal import Terminal
 from mosel_lite.diagnostics import CompileError, Diagnostic, Fault
 from mosel_lite.interpreter import Interpreter
 from mosel_lite.options import Options
+from mosel_lite.runtime.problem import Problem
+from mosel_lite.runtime.state import Runtime
+
+UNSOLVABLE = ("infeasible", "unbounded")
+MOST_EXPLAINED = 5
 
 
 def options_of(chosen: Namespace) -> Options:
@@ -27,13 +32,39 @@ def run_model(interpreter: Interpreter, chosen: Namespace) -> int:
     return interpreter.run(interpreter.compile(interpreter.read_model(chosen.model), dict(chosen.settings))) or 0
 
 
+def explain_solve(runtime: Runtime, problem: Problem, terminal: Terminal) -> None:
+    from mosel_lite.reports.explanation import explain
+
+    failures = sum(solve.status in UNSOLVABLE for solve in runtime.solves)
+    if problem.solution is None or problem.solution.status not in UNSOLVABLE:
+        return
+    if failures == MOST_EXPLAINED + 1:
+        terminal.tell(Diagnostic(f"only the first {MOST_EXPLAINED} such solves are explained", severity="note"))
+    elif failures <= MOST_EXPLAINED:
+        try:
+            terminal.show(explain(runtime, problem, problem.solution))
+        except Fault as fault:
+            terminal.tell(fault.diagnostic._replace(severity="note"))
+
+
 def run(chosen: Namespace, terminal: Terminal) -> int:
     interpreter = new_interpreter(chosen, terminal)
+    runtime = interpreter.runtime
+    if chosen.why:
+        terminal.after_solve = lambda problem: explain_solve(runtime, problem, terminal)
     status = run_model(interpreter, chosen)
+    ending = runtime.solves[-1].status if runtime.solves else ""
+    if ending in UNSOLVABLE and not chosen.why:
+        terminal.tell(Diagnostic(f"the last problem is {ending}; run again with --why to see why", severity="note"))
+    if chosen.report and runtime.solves:
+        from mosel_lite.cli.solution import solution_tables
+
+        sys.stdout.flush()
+        terminal.console.print(*solution_tables(runtime, *runtime.last_solve()), sep="\n")
     if chosen.json:
         from mosel_lite.reports.json_report import write_report
 
-        write_report(interpreter.runtime, Path(chosen.json))
+        write_report(interpreter.runtime, Path(chosen.json), chosen.report)
     return status
 
 

@@ -91,25 +91,29 @@ def solution_tables(runtime: Runtime, problem: Problem, solution: Solution) -> I
     yield Text.assemble(status_line(solution), f"; {solution.matrix.size}; {solution.solver}")
     if solution.values is None:
         return
-    has_duals = solution.duals is not None
+    has_duals, has_ranges = solution.duals is not None, solution.has_ranges
 
     def variable_cells(row: VariableRow) -> list[str]:
-        return [row.name, short(row.value), *[short(row.reduced_cost)] * has_duals]
+        ranges = (solution.matrix.cost[row.column], *solution.ranging.of_cost(row.column)) if has_ranges else ()
+        return [row.name, *map(short, (row.value, *[row.reduced_cost] * has_duals, *ranges))]
 
     def constraint_cells(row: ConstraintRow) -> list[str]:
-        return [
-            row.name,
-            short(row.activity),
-            short(row.slack),
-            *[short(row.dual)] * has_duals,
-            "yes" if row.binding else "no",
-        ]
+        numbers = map(short, (row.activity, row.slack, *[row.dual] * has_duals))
+        ranges = map(short, solution.ranging.of_side(row.row) if has_ranges else ())
+        return [row.name, *numbers, "yes" if row.binding else "no", *ranges]
 
     if variables := variable_groups(runtime, solution):
         yield ""
-        headings = ["variable", "value", *["reduced cost"] * has_duals]
+        headings = ["variable", "value", *["reduced cost"] * has_duals, *["cost", "cost from", "to"] * has_ranges]
         yield add_groups(table(headings), variables, lambda row: row.value != 0, variable_cells, "nonzero")
     if constraints := constraint_groups(runtime, problem, solution):
         yield ""
-        headings = ["constraint", "activity", "slack", *["dual"] * has_duals, "binding"]
+        headings = [
+            "constraint",
+            "activity",
+            "slack",
+            *["dual"] * has_duals,
+            "binding",
+            *["limit from", "to"] * has_ranges,
+        ]
         yield add_groups(table(headings), constraints, lambda row: row.binding, constraint_cells, "binding")

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cached_property
 from threading import Timer
@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from rich.console import Console
     from rich.live import Live
 
+    from mosel_lite.reports.explanation import Explanation
+    from mosel_lite.runtime.problem import Problem
     from mosel_lite.solving.matrix import Matrix
 
 STYLES = {
@@ -43,12 +45,13 @@ class Terminal(Listener):
         self.stream = stream
         self.quiet = False
         self.spinner: Live | None = None
+        self.after_solve: Callable[[Problem], None] = lambda problem: None
 
     @cached_property
     def console(self) -> Console:
         return plain_console(self.stream)
 
-    def show(self, *diagnostics: Diagnostic) -> None:
+    def show(self, *diagnostics: Diagnostic | Explanation) -> None:
         with suppress(OSError):
             sys.stdout.flush()
         with suppress(OSError):
@@ -57,7 +60,9 @@ class Terminal(Listener):
                     from rich.text import Text
 
                     parts = ((text, STYLES.get(role, "")) for role, text in diagnostic.parts())
-                    self.console.print(Text.assemble(*parts), soft_wrap=True)
+                    message = Text.assemble(*parts)
+                    message.rstrip()
+                    self.console.print(message, soft_wrap=True)
                 else:
                     print(diagnostic, file=self.stream)
 
@@ -72,6 +77,9 @@ class Terminal(Listener):
     def tell(self, diagnostic: Diagnostic) -> None:
         if not self.quiet:
             self.show(diagnostic)
+
+    def solved(self, problem: Problem) -> None:
+        self.after_solve(problem)
 
     def log(self, line: str) -> None:
         if self.quiet:

@@ -10,7 +10,7 @@ from mosel_lite.library.table import Builtin, Control, Module
 # Each Mosel module and the Python modules that declare its parts. They are imported only when a model uses them.
 PARTS = {
     "core": "core.numbers core.strings core.containers core.constraints core.solutions core.streams core.controls",
-    "mmxprs": "mmxprs.optimizing mmxprs.loaded mmxprs.logic mmxprs.controls",
+    "mmxprs": "mmxprs.optimizing mmxprs.loaded mmxprs.logic mmxprs.explaining mmxprs.controls",
     "advmod": "mmxprs.logic",
     "mmsheet": "mmsheet",
     "mmetc": "mmetc",

@@ -4,13 +4,16 @@ from __future__ import annotations
 
 from dataclasses import field, replace
 from functools import cached_property
-from typing import Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mosel_lite.diagnostics import counted
 from mosel_lite.syntax.nodes import node
+
+if TYPE_CHECKING:
+    from mosel_lite.solving.ranging import Ranging
 
 Numbers = NDArray[np.float64]
 Positions = NDArray[np.int64]
@@ -142,6 +145,22 @@ class Solution:
     iterations: int = 0
     nodes: int = 0
     seconds: float = 0.0
+    is_nonlinear: bool = False
+
+    @property
+    def has_ranges(self) -> bool:
+        return (
+            self.status == "optimal"
+            and self.matrix.is_linear_program
+            and not self.is_nonlinear
+            and bool(self.matrix.column_count)
+        )
+
+    @cached_property
+    def ranging(self) -> Ranging:
+        from mosel_lite.solving.ranging import Ranging
+
+        return Ranging(self)
 
     def _by(self, keys: Positions, numbers: Numbers | None) -> dict[int, float]:
         found = {} if numbers is None else dict(zip(keys.tolist(), numbers.tolist(), strict=True))

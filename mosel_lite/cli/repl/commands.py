@@ -86,6 +86,14 @@ def show_solution(repl: Repl) -> None:
     repl.screen.show(solution_tables(runtime, *runtime.last_solve()))
 
 
+@command(":why", "why the last solve was infeasible or unbounded")
+def why(repl: Repl) -> None:
+    from mosel_lite.reports.explanation import explain
+
+    runtime = repl.workspace.runtime
+    repl.screen.show([str(explain(runtime, *runtime.last_solve()))])
+
+
 @command(":export FILE", "write the problem as FILE.lp or FILE.mps")
 def export(repl: Repl, name: str) -> None:
     from mosel_lite.solving.writing import export_problem

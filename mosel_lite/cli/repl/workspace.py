@@ -90,6 +90,8 @@ class Workspace:
 
         solution, earlier = problem.solution, self.announced
         self.screen.show([status_line(solution, earlier, solves)])
+        if solution.status in ("infeasible", "unbounded"):
+            self.screen.show([":why explains it"])
         if solution.values is not None:
             self.announced = solution
             self.screen.show(movements(self.runtime, solution, earlier) if earlier else ())

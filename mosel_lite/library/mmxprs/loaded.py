@@ -187,7 +187,7 @@ def advise(*advice: object) -> None:
     """Advice on the search. It is accepted, and has no effect."""
 
 
-module.constants |= {f"XPRS_{name}": number for number, name in enumerate(("PR", "UP", "DN", "PU", "PD", "BR"))}
+module.constants |= {f"XPRS_{name}": number for number, name in enumerate(("PR", "PU", "PD", "BR"), 4)}
 
 
 @module.routine("writeprob(file: string, flags: string)")
