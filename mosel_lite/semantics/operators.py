@@ -36,7 +36,7 @@ UNCOPIED = {"integer", "real", "string", "boolean", "mpvar", "linctr"}
 
 
 def nonlinear(what: str) -> Fault:
-    hint = 'add `uses "mmxnlp"` for a nonlinear model; or, for the value after a solve, use `getsol`'
+    hint = "for the value after a solve, use `getsol`; nonlinear models (mmnl, mmxnlp) are not supported"
     return Fault(f"{what} is not linear", hint)
 
 
