@@ -7,6 +7,7 @@ from collections.abc import Callable
 from types import CodeType
 from typing import Any
 
+from mosel_lite.datatypes import BOOLEAN, NUMBERS
 from mosel_lite.lowering import aggregates, expressions, linear, places, python, statements
 from mosel_lite.lowering.nesting import flatten
 from mosel_lite.lowering.writer import Writer
@@ -46,17 +47,36 @@ RULES: dict[type, Callable[..., Any]] = {
 
 def lower(bodies: list[typed.Body], runtime: Runtime) -> CodeType:
     """Code that defines each routine, and the top level as the function MAIN."""
-    module = ast.Module([definition(body, runtime) for body in bodies], [])
+    private = private_scalars(bodies) if runtime.options.fast_paths else set()
+    module = ast.Module([definition(body, runtime, set() if body.routine else private) for body in bodies], [])
     return compile(ast.fix_missing_locations(module), CODE_NAME, "exec")
 
 
-def definition(body: typed.Body, runtime: Runtime) -> ast.stmt:
+def private_scalars(bodies: list[typed.Body]) -> set[str]:
+    """The new top-level numbers and truths that no routine uses. They are faster as locals until the run ends."""
+    *routines, main = bodies
+    symbols = typed.symbols_in(main.statements) - typed.symbols_in(routines)
+    new = (symbol for symbol in symbols if symbol.is_global and symbol.span.source is main.span.source)
+    return {symbol.key for symbol in new if symbol.type in (*NUMBERS, BOOLEAN)}
+
+
+def publish(runtime: Runtime, keys: frozenset[str], values: dict[str, Any]) -> None:
+    runtime.namespace.update((key, value) for key, value in values.items() if key in keys and value is not None)
+
+
+def definition(body: typed.Body, runtime: Runtime, private: set[str]) -> ast.stmt:
     writer = Writer(runtime, RULES, body)
     writer.statements(body.statements)
     writer.emit(statements.leaving(writer))
     parameters = [symbol.key for symbol in body.routine.parameters] if body.routine else []
     shared: set[str] = set()
+    writer.stored_globals -= private
     block = flatten(writer.block, shared, writer.stored_globals)
+    if private:
+        published = writer.call(
+            publish, python.load("runtime"), writer.reference(frozenset(private)), writer.call(locals)
+        )
+        block = [ast.Try(block, [], [], [ast.Expr(published)])]
     if body.has_local_controls and body.routine:
         start, end = (
             ast.Expr(python.method(python.load("runtime"), name))

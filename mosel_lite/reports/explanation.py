@@ -157,8 +157,6 @@ def explain(runtime: Runtime, problem: Problem, solution: Solution) -> Explanati
     matrix = solution.matrix
     if solution.status not in ("infeasible", "unbounded"):
         raise Fault(f"the last solve was {solution.status}, so there is nothing to explain")
-    if solution.is_nonlinear:
-        raise Fault("only a linear problem can be explained")
     if solution.status == "unbounded":
         step = runaway_direction(matrix, seconds_for(runtime))
         columns = [] if step is None else np.flatnonzero((np.abs(step) > NEGLIGIBLE) & (matrix.variables > 0)).tolist()

@@ -44,7 +44,7 @@ class Problem:
         self.named: dict[int, Linear] = {}
         self.edited: dict[int, Linear] = {}  # named rows that changed since the last load
         self.renamed: set[int] = set()  # rows whose origin was set again
-        self.extensions: dict[str, Any] = {}  # what modules add, such as logical or nonlinear constraints
+        self.extensions: dict[str, Any] = {}  # what modules add, such as logical constraints
         self.version = 0  # rises when the constraints are found to have changed
         self.objective = Linear()  # of the last load
         self.maximize = False
@@ -150,7 +150,7 @@ class Problem:
 
     def include(self, other: Problem) -> None:
         if other.extensions:
-            raise Fault("a problem with logical or nonlinear constraints cannot be copied")
+            raise Fault("a problem with logical constraints cannot be copied")
         for row in range(len(other.kinds)):
             if row in other.named:
                 self.enter(detached(other.named[row]))

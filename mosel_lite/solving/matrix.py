@@ -145,16 +145,10 @@ class Solution:
     iterations: int = 0
     nodes: int = 0
     seconds: float = 0.0
-    is_nonlinear: bool = False
 
     @property
     def has_ranges(self) -> bool:
-        return (
-            self.status == "optimal"
-            and self.matrix.is_linear_program
-            and not self.is_nonlinear
-            and bool(self.matrix.column_count)
-        )
+        return self.status == "optimal" and self.matrix.is_linear_program and bool(self.matrix.column_count)
 
     @cached_property
     def ranging(self) -> Ranging:

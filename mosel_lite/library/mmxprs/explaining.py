@@ -22,7 +22,7 @@ module.constants |= {
 
 def is_infeasible(runtime: Runtime) -> bool:
     solution = runtime.problem.solution
-    return bool(solution and solution.status == "infeasible" and not solution.is_nonlinear)
+    return bool(solution and solution.status == "infeasible")
 
 
 module.control(
