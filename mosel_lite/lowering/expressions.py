@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import ast
+import math
 
 from mosel_lite.datatypes import INTEGER, LINCTR, REAL, STRING, SetType
+from mosel_lite.library.core.numbers import square_root
 from mosel_lite.lowering import linear, python
 from mosel_lite.lowering.bounds import at_least
 from mosel_lite.lowering.writer import DEEPEST_EXPRESSION, Writer
@@ -34,7 +36,20 @@ def interval(writer: Writer, node: typed.Interval) -> ast.expr:
     return writer.call(Range, *writer.values([node.left, node.right]))
 
 
+def root(writer: Writer, argument: typed.Expression) -> ast.expr:
+    """Only a number that has no root goes through the built-in, which words the error."""
+    once, again = writer.twice(writer.value(argument.value if isinstance(argument, typed.Convert) else argument))
+    site = writer.new_site(argument.span)  # of an integer that is too large for a real
+    return ast.IfExp(
+        python.compare(once, ast.GtE(), ast.Constant(0)),
+        python.at_site(writer.call(math.sqrt, again), site),
+        writer.call(square_root, python.at_site(writer.call(float, again), site)),
+    )
+
+
 def apply(writer: Writer, node: typed.Apply) -> ast.expr:
+    if writer.fast_paths and node.function is square_root:
+        return root(writer, node.arguments[0])
     arguments = writer.values(node.arguments)
     code = getattr(node.function, "__code__", None)
     given: list[ast.expr] = []

@@ -20,6 +20,11 @@ def declared_shape(writer: Writer, array: Expression) -> Shape | None:
     return array.symbol.shape if writer.fast_paths and isinstance(array, typed.Load) else None
 
 
+def never_below(writer: Writer, index: Expression, first: int) -> bool:
+    floor = writer.floors.get(index.symbol) if isinstance(index, typed.Load) else None
+    return at_least(index, first) if floor is None else floor >= first
+
+
 def load(writer: Writer, node: typed.Load) -> ast.expr:
     return python.load(node.symbol.key)
 
@@ -54,7 +59,7 @@ class Subscripted:
         for dimension, (first, index) in enumerate(zip(self.layout, self.indices, strict=True)):
             if first is None:
                 index = python.item(python.load(f"{name}.positions{dimension}"), index)
-            elif not at_least(self.cell.indices[dimension], first):
+            elif not never_below(writer, self.cell.indices[dimension], first):
                 once, again = writer.twice(index)
                 index = ast.IfExp(python.compare(once, ast.GtE(), ast.Constant(first)), again, ast.Constant(TOO_FAR))
             found = python.item(found, index)

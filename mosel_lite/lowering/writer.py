@@ -9,6 +9,7 @@ from typing import Any
 
 from mosel_lite.diagnostics import Span
 from mosel_lite.lowering import python
+from mosel_lite.lowering.bounds import rising
 from mosel_lite.runtime.sites import Site
 from mosel_lite.runtime.state import Runtime
 from mosel_lite.semantics import typed
@@ -40,6 +41,7 @@ class Writer:
         self.mosel_loops: list[int] = []  # where each starts among the Python loops
         self.problem_depth = 0
         self.stored_globals: set[str] = set()
+        self.floors: dict[Symbol, int] = {}  # what variables are never below, in the statement at hand
         self.temporaries = 0
         self.depth = 0
         self.site = self.new_site(body.span)
@@ -134,8 +136,9 @@ class Writer:
         return values
 
     def statements(self, statements: Sequence[typed.Statement]) -> None:
-        outer = self.site
-        for statement in statements:
+        outer, floors = self.site, self.floors
+        for place, statement in enumerate(statements):
+            self.floors = floors | rising(statements[place - 1], statement) if place and self.fast_paths else floors
             self.site = self.new_site(statement.span)
             self.rules[type(statement)](self, statement)
-        self.site = outer
+        self.site, self.floors = outer, floors

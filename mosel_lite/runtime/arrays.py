@@ -123,12 +123,15 @@ class DenseArray(Array):
         self.cells = self._nest(0)
 
     def _nest(self, dimension: int) -> list[Any]:
-        count = len(self.sets[dimension])
-        cells: list[Any] = [None] * self.padding[dimension]
-        if dimension == len(self.sets) - 1:
-            cells += self.element.many(count)
-        else:
+        count, padding = len(self.sets[dimension]), self.padding[dimension]
+        cells: list[Any] = [None] * padding
+        if dimension < len(self.sets) - 1:
             cells += [self._nest(dimension + 1) for _ in range(count)]
+        elif self.element.type in BLANKS:
+            cells = [self.element.make()] * (padding + count)  # in one piece, since it may be huge
+            cells[:padding] = [None] * padding
+        else:
+            cells += self.element.many(count)
         return cells
 
     def _locate(self, key: Any) -> tuple[list[Any], int]:

@@ -2,13 +2,19 @@
 
 from __future__ import annotations
 
+import os
+import pickle
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
-from lark import Lark
+from lark import Lark, Tree
+from lark import __version__ as lark_version
+from lark.grammar import Rule
 from lark.lexer import Lexer
+from lark.parse_tree_builder import ParseTreeBuilder
 from lark.parsers.lalr_analysis import Shift
 from platformdirs import user_cache_path
 
@@ -36,29 +42,70 @@ def grammar_text() -> str:
     return (packaged if packaged.exists() else here.parents[1] / "grammar" / "mosel.lark").read_text("utf-8")
 
 
-def cache_file() -> str | bool:
+def cache_file() -> Path | None:
     """The tables are a pickle, so they are kept in the user's own folder, never a shared one."""
     try:
         folder = user_cache_path("mosel-lite", appauthor=False)
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
     except (OSError, RuntimeError):
-        return False
-    return str(folder / "parser-tables")
+        return None
+    return folder / "parser-tables"
 
 
 def build_lark(**options: Any) -> Lark:
     return Lark(grammar_text(), parser="lalr", lexer=FedLexer, start=STARTS, keep_all_tokens=True, **options)
 
 
+class Tables(NamedTuple):
+    """Lark's tables in a form that loads many times faster than its own cache.
+
+    An action is the state to shift to, or the inverted position of the rule to reduce by.
+    """
+
+    terminals: dict[str, str]
+    rules: list[Rule]
+    actions: dict[int, dict[str, int]]
+    first_states: dict[str, int]
+    last_states: set[int]
+
+
+def build_tables() -> Tables:
+    lark = build_lark()
+    table: Any = lark.parse_interactive("", STARTS[0]).parser_state.parse_conf.parse_table
+    positions = {rule: position for position, rule in enumerate(lark.rules)}
+    actions = {
+        state: {str(name): target if action is Shift else ~positions[target] for name, (action, target) in row.items()}
+        for state, row in table.states.items()
+    }
+    terminals = {terminal.pattern.value: terminal.name for terminal in lark.terminals}
+    return Tables(terminals, lark.rules, actions, table.start_states, set(table.end_states.values()))
+
+
+def load_tables() -> Tables:
+    path, origin = cache_file(), (lark_version, STARTS, Tables._fields, grammar_text())
+    if path is None:
+        return build_tables()
+    with suppress(Exception), path.open("rb") as file:  # a damaged pickle can raise anything
+        if pickle.load(file) == origin:
+            return Tables(*pickle.load(file))
+    tables = build_tables()
+    draft = path.with_suffix(f".{os.getpid()}")
+    with suppress(OSError):
+        try:
+            draft.write_bytes(pickle.dumps(origin) + pickle.dumps(tuple(tables)))
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
+    return tables
+
+
 class Grammar:
     def __init__(self) -> None:
-        self._lark = build_lark(transformer=Builder(), cache=cache_file())
-        self._terminals = {terminal.pattern.value: terminal.name for terminal in self._lark.terminals}
+        self._terminals, rules, self._actions, self._first_states, self._last_states = load_tables()
         self.words = frozenset(self._terminals)
-        table = self._lark.parse_interactive("", STARTS[0]).parser_state.parse_conf.parse_table
-        self._actions: Any = table.states
-        self._first_states = table.start_states
-        self._last_states = set(table.end_states.values())
+        builder: Any = ParseTreeBuilder
+        callbacks = builder(rules, Tree, maybe_placeholders=True).create_callback(Builder())
+        self._reductions = [(len(rule.expansion), str(rule.origin.name), callbacks[rule]) for rule in rules]
 
     def begin(self, start: str) -> Stack:
         return self._first_states[start], None
@@ -67,23 +114,33 @@ class Grammar:
         """The position after a token of this kind, or None if it cannot come here."""
         terminal, actions = self._terminals.get(kind, kind), self._actions
         top: Any = stack
-        while action := actions[top[0]].get(terminal):
-            if action[0] is Shift:
-                return action[1], top
-            for _ in action[1].expansion:
+        while (action := actions[top[0]].get(terminal)) is not None:
+            if action >= 0:
+                return action, top
+            size, name = self._reductions[~action][:2]
+            for _ in range(size):
                 top = top[1]
-            top = actions[top[0]][action[1].origin.name][1], top
+            top = actions[top[0]][name], top
             if kind == END_OF_TEXT and top[0] in self._last_states:
                 return stack
         return None
 
     def build(self, tokens: Iterable[Token], start: str) -> Any:
         """The tree of tokens that `advance` has accepted."""
-        state = self._lark.parse_interactive("", start).parser_state
+        actions, states = self._actions, [self._first_states[start]]
+        values: list[Any] = []
         for token in tokens:
-            token.type = self._terminals.get(token.kind, token.kind)
-            tree = state.feed_token(token, token.kind == END_OF_TEXT)  # type: ignore[arg-type]
-        return tree
+            terminal = self._terminals.get(token.kind, token.kind)
+            while (action := actions[states[-1]][terminal]) < 0:
+                size, name, callback = self._reductions[~action]
+                kept = len(values) - size
+                values[kept:] = [callback(values[kept:])]
+                states[kept + 1 :] = [actions[states[kept]][name]]
+                if token.kind == END_OF_TEXT and states[-1] in self._last_states:
+                    return values[-1]
+            states.append(action)
+            values.append(token)
+        raise AssertionError("the tokens have no end")
 
 
 @cache

@@ -13,8 +13,7 @@ BRACKETS = {"(": ")", "[": "]", "{": "}"}
 class Token:
     """`kind` is the keyword or operator in its usual spelling, or a name in capitals from the grammar."""
 
-    __slots__ = ("kind", "span", "starts_line", "type", "value")
-    type: str  # Lark's name for the kind
+    __slots__ = ("kind", "span", "starts_line", "value")
 
     def __init__(self, kind: str, span: Span, value: Any = None, starts_line: bool = False) -> None:
         self.kind = kind

@@ -32,8 +32,9 @@ def nearest_integer(number: float) -> int:
     return whole + (number - whole >= 0.5) - (number - whole <= -0.5)
 
 
+square_root = guarded("sqrt", math.sqrt)
+module.define("sqrt(x: real): real", square_root, "The square root.")
 for name, result, function, summary in (
-    ("sqrt", "real", math.sqrt, "The square root."),
     ("exp", "real", math.exp, "e to the power x."),
     ("ln", "real", math.log, "The natural logarithm."),
     ("log", "real", math.log10, "The logarithm to base 10."),
