@@ -10,14 +10,14 @@ from rich.console import RenderableType
 from rich.table import Table
 from rich.text import Text
 
-from mosel_lite.reports.algebra import number
 from mosel_lite.reports.tables import ConstraintRow, VariableRow, constraint_groups, variable_groups
 from mosel_lite.runtime.problem import Problem
+from mosel_lite.runtime.spelling import number
 from mosel_lite.runtime.state import Runtime
 from mosel_lite.solving.matrix import Solution
 
 MOST_ROWS = 20
-STATUS_STYLES = {"optimal": "bold green", "feasible": "bold yellow"}
+STATUS_STYLES = {"optimal": "bold green", "locally optimal": "bold green", "feasible": "bold yellow"}
 Row = TypeVar("Row", VariableRow, ConstraintRow)
 
 

@@ -4,14 +4,19 @@ from __future__ import annotations
 
 from importlib import import_module
 
+from mosel_lite.datatypes import Type
 from mosel_lite.diagnostics import Fault, did_you_mean
 from mosel_lite.library.table import Builtin, Control, Module
 
+NONLINEAR = "mmnl.expressions mmnl.piecewise mmnl.controls"
 # Each Mosel module and the Python modules that declare its parts. They are imported only when a model uses them.
 PARTS = {
     "core": "core.numbers core.strings core.containers core.constraints core.solutions core.streams core.controls",
     "mmxprs": "mmxprs.optimizing mmxprs.loaded mmxprs.logic mmxprs.explaining mmxprs.controls",
     "advmod": "mmxprs.logic",
+    "mmxnlp": NONLINEAR,
+    "mmnl": NONLINEAR,
+    "mmquad": NONLINEAR,
     "mmsheet": "mmsheet",
     "mmetc": "mmetc",
     "mmodbc": "mmodbc",
@@ -29,7 +34,12 @@ def parts_of(name: str) -> list[Module]:
 def module_that_defines(word: str) -> str | None:
     for name in PARTS:
         for part in parts_of(name):
-            if word in part.routines or word in part.constants or word in part.types or word.lower() in part.controls:
+            if (
+                word in part.routines
+                or word in part.constants
+                or word in part.type_names
+                or word.lower() in part.controls
+            ):
                 return name
     return None
 
@@ -55,6 +65,9 @@ class Library:
     def routines(self, name: str) -> list[Builtin]:
         return [builtin for part in self.parts for builtin in part.routines.get(name, ())]
 
+    def type_named(self, name: str) -> Type | None:
+        return next((part.synonyms.get(name, Type(name)) for part in self.parts if name in part.type_names), None)
+
     def control(self, name: str) -> Control | None:
         plain = name.lower().rpartition(".")[2]
         return next((part.controls[plain] for part in self.parts[::-1] if plain in part.controls), None)
@@ -65,5 +78,5 @@ class Library:
         return Fault(f"there is no control `{name}`", f'add `uses "{module}"`' if module else did_you_mean(name, known))
 
     def words(self) -> list[str]:
-        tables = [table for part in self.parts for table in (part.routines, part.constants, part.types)]
+        tables = [table for part in self.parts for table in (part.routines, part.constants, part.type_names)]
         return [word for table in tables for word in table if word.isidentifier()]

@@ -26,7 +26,7 @@ def listed(title: str, names: Iterable[str]) -> Iterator[str]:
 
 def section(part: Module, summaries: dict[str, str]) -> Iterator[str]:
     yield f"### {part.summary}\n"
-    yield from listed("Types", part.types)
+    yield from listed("Types", part.type_names)
     routines: dict[str, list[Builtin]] = {name: found for name, found in part.routines.items() if name.isidentifier()}
     if routines:
         yield "| Routine | Effect |\n| --- | --- |"

@@ -91,8 +91,13 @@ class Module:
         self.routines: dict[str, list[Builtin]] = {}
         self.constants: dict[str, Any] = {}
         self.types: dict[str, Callable[[], Any]] = {}
+        self.synonyms: dict[str, Type] = {}  # other names for types
         self.controls: dict[str, Control] = {}
         self.conversions: dict[tuple[Type, Type], Builtin] = {}
+
+    @property
+    def type_names(self) -> list[str]:
+        return [*self.types, *self.synonyms]
 
     def define(
         self, signatures: str | list[str], function: Callable[..., Any], summary: str, effects: bool = False

@@ -9,14 +9,10 @@ from itertools import islice
 from mosel_lite.datatypes import RELATIONS, Kind
 from mosel_lite.runtime.linear import Linear
 from mosel_lite.runtime.sites import Origin
+from mosel_lite.runtime.spelling import MOST_TERMS, number, terms_text
 from mosel_lite.runtime.state import Runtime
 
-MOST_TERMS = 20
 WORDS = {kind: word for word, kind in RELATIONS.items()}
-
-
-def number(value: float) -> str:
-    return f"{value + 0.0:.10g}"
 
 
 def names_in(runtime: Runtime, constraints: Iterable[Linear]) -> dict[int, str]:
@@ -24,19 +20,6 @@ def names_in(runtime: Runtime, constraints: Iterable[Linear]) -> dict[int, str]:
     return runtime.variables.names(
         variable for constraint in constraints for variable in islice(constraint.terms(), MOST_TERMS)
     )
-
-
-def terms_text(terms: Mapping[int, float], names: Mapping[int, str], constant: float = 0.0) -> str:
-    parts = [
-        (factor, names[variable] if abs(factor) == 1 else f"{number(abs(factor))}*{names[variable]}")
-        for variable, factor in islice(terms.items(), MOST_TERMS)
-    ]
-    if len(terms) > MOST_TERMS:
-        parts.append((1, f"... {len(terms) - MOST_TERMS:,} more terms"))
-    if constant or not parts:
-        parts.append((constant, number(abs(constant))))
-    text = "".join(f" {'-' if factor < 0 else '+'} {part}" for factor, part in parts)
-    return text[3:] if parts[0][0] >= 0 else "-" + text[3:]
 
 
 def between(lower: float, text: str, upper: float) -> str:

@@ -10,8 +10,9 @@ import numpy as np
 
 from mosel_lite.datatypes import Kind
 from mosel_lite.diagnostics import Fault, counted
-from mosel_lite.reports.algebra import between, number, terms_text
+from mosel_lite.reports.algebra import between
 from mosel_lite.runtime.problem import Problem
+from mosel_lite.runtime.spelling import number, terms_text
 from mosel_lite.runtime.state import Runtime
 from mosel_lite.solving.conflicts import NEGLIGIBLE, Search, runaway_direction
 from mosel_lite.solving.matrix import Matrix, Solution

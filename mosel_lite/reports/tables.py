@@ -31,7 +31,8 @@ class ConstraintRow(NamedTuple):
 
 def variable_groups(runtime: Runtime, solution: Solution) -> list[list[VariableRow]]:
     """A group for each array; the scalars share one."""
-    columns = {variable: column for column, variable in enumerate(solution.matrix.variables.tolist()) if variable}
+    columns = {variable: column for column, variable in enumerate(solution.matrix.variables.tolist())}
+    columns = {variable: columns[variable] for variable in solution.value_of}
     groups: dict[int, list[VariableRow]] = defaultdict(list)
     for variable, (name, owner) in runtime.variables.find(columns).items():
         row = VariableRow(name, columns[variable], solution.value_of[variable], solution.reduced_cost_of.get(variable))

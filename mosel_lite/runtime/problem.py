@@ -53,6 +53,7 @@ class Problem:
         self.solution: Solution | None = None
         self.start_basis: Basis | None = None
         self.hints: list[dict[int, float]] = []
+        self.start_values: dict[int, float] = {}
 
     def add_row(
         self, variables: list[int], coefficients: list[float], constant: float, kind: int, origin: Origin

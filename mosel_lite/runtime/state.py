@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from types import FrameType
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, Literal, TypeVar
 
 from mosel_lite.datatypes import RecordType
 from mosel_lite.diagnostics import Diagnostic, Fault, Span
@@ -57,7 +57,7 @@ class Runtime:
         self.started = time.perf_counter()
         self.namespace: dict[str, Any] = {"__builtins__": {}, "runtime": self, "zerotol": 1e-13}
         self._module_states: dict[Any, Any] = {}
-        self._warned: set[Span | None] = set()
+        self._warned: set[tuple[Span | None, str]] = set()
         self.problems: list[Problem] = []
         self.enter(Problem())
 
@@ -139,12 +139,12 @@ class Runtime:
             frame = frame.f_back
         return self.sites[frame.f_lineno].span if frame and frame.f_code.co_filename == CODE_NAME else None
 
-    def warn(self, message: str, hint: str = "") -> None:
+    def warn(self, message: str, hint: str = "", severity: Literal["warning", "note"] = "warning") -> None:
         """Warn about the code that is running, once for each place."""
         span = self.current_span()
-        if span not in self._warned:
-            self._warned.add(span)
-            self.tell(Diagnostic(message, span, hint, severity="warning"))
+        if (span, severity) not in self._warned:
+            self._warned.add((span, severity))
+            self.tell(Diagnostic(message, span, hint, severity=severity))
 
     def tell(self, diagnostic: Diagnostic) -> None:
         self.streams.flush()

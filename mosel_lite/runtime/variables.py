@@ -9,6 +9,8 @@ from typing import Any, NamedTuple
 from mosel_lite.datatypes import INTEGER, MPVAR, STRING, ArrayType, RecordType, Type, holds
 from mosel_lite.diagnostics import Span
 from mosel_lite.runtime.arrays import Array, DenseArray
+from mosel_lite.runtime.spelling import nonlinear_text
+from mosel_lite.runtime.terms import Term, reached
 
 
 class Owner(NamedTuple):
@@ -16,6 +18,9 @@ class Owner(NamedTuple):
     type: Type
     value: Any
     span: Span | None
+
+
+NOBODY = Owner("", MPVAR, 0, None)
 
 
 def label(index: Any) -> str:
@@ -73,6 +78,14 @@ class Variables:
         self.count = 0
         self.owners: list[Owner] = []
         self.given_names: dict[int, str] = {}
+        self.terms: dict[int, Term] = {}
+        self._numbers: dict[Term, int] = {}
+
+    def number_of(self, term: Term) -> int:
+        number = self._numbers.setdefault(term, self.count + 1)
+        if number > self.count:
+            self.terms[number], self.count = term, number
+        return number
 
     def register(self, name: str, held: Type, value: Any, span: Span | None) -> None:
         self.owners.append(Owner(name, held, value, span))
@@ -84,6 +97,19 @@ class Variables:
     def find(self, wanted: Iterable[int]) -> dict[int, tuple[str, Owner]]:
         """The name and the owner of each wanted variable, in the order of declaration."""
         missing = set(wanted)
+        return self._find_declared(missing) if self.terms.keys().isdisjoint(missing) else self._find_terms(missing)
+
+    def _find_terms(self, wanted: set[int]) -> dict[int, tuple[str, Owner]]:
+        needed = reached(self.terms, wanted)
+        found = self._find_declared({variable for variable in needed if variable not in self.terms})
+        names = {variable: name for variable, (name, _) in found.items()}
+        for number in needed:
+            if number in self.terms:
+                names[number] = nonlinear_text(self.terms[number], names, self.terms)
+                found[number] = names[number], NOBODY
+        return {variable: entry for variable, entry in found.items() if variable in wanted}
+
+    def _find_declared(self, missing: set[int]) -> dict[int, tuple[str, Owner]]:
         found = {}
         for owner in self.owners:
             if not missing:
@@ -100,8 +126,7 @@ class Variables:
                 if variable in missing:
                     missing.remove(variable)
                     found[variable] = self.given_names.get(variable, name), owner
-        nobody = Owner("", MPVAR, 0, None)
-        return found | {variable: (f"_variable{variable}", nobody) for variable in sorted(missing)}
+        return found | {variable: (f"_variable{variable}", NOBODY) for variable in sorted(missing)}
 
     def names(self, wanted: Iterable[int]) -> dict[int, str]:
         return {variable: name for variable, (name, _) in self.find(wanted).items()}

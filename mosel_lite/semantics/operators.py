@@ -36,7 +36,7 @@ UNCOPIED = {"integer", "real", "string", "boolean", "mpvar", "linctr"}
 
 
 def nonlinear(what: str) -> Fault:
-    hint = "for the value after a solve, use `getsol`; nonlinear models (mmnl, mmxnlp) are not supported"
+    hint = 'for the value after a solve, use `getsol`; for a nonlinear model, add `uses "mmxnlp"`'
     return Fault(f"{what} is not linear", hint)
 
 
@@ -46,6 +46,10 @@ def from_library(checker: Checker, operator: str, operands: list[Expression], sp
     types = [operand.type for operand in operands]
     if all(given in LINEAR for given in types) and operator in ("*", "/", "^", "div", "mod"):
         names = {"*": "a product of decision variables", "/": "division by a decision variable"}
+        if operator in ("div", "mod"):
+            raise Fault(
+                f"`{operator}` on a decision variable is not linear", "model the quotient as an integer variable"
+            )
         raise nonlinear(names.get(operator, f"`{operator}` on a decision variable"))
     hints = [
         conversion_hint(operand, operand.type.element) for operand in operands if isinstance(operand.type, ArrayType)

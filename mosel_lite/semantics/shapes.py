@@ -62,9 +62,8 @@ def named_shape(checker: Checker, node: nodes.Node) -> Shape | None:
         return meaning if isinstance(meaning, Shape) else None
     if node.name in BASIC_TYPES:
         return plain_shape(node.span, BASIC_TYPES[node.name])
-    if any(node.name in part.types for part in checker.library.parts):
-        return plain_shape(node.span, Type(node.name))
-    return None
+    found = checker.library.type_named(node.name)
+    return plain_shape(node.span, found) if found else None
 
 
 def is_type(checker: Checker, node: nodes.Node) -> bool:
@@ -86,8 +85,8 @@ def shape_of(checker: Checker, node: nodes.Node, namer: Namer, name: str = "reco
         if shape := named_shape(checker, node):
             return shape
         # A variable may have the name of its own type.
-        if any(node.name in part.types for part in checker.library.parts):
-            return plain_shape(node.span, Type(node.name))
+        if found := checker.library.type_named(node.name):
+            return plain_shape(node.span, found)
         if node.name == "any":
             raise Fault("the type `any` is not supported")
         if checker.scope.find(node.name):

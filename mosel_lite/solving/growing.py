@@ -18,6 +18,7 @@ class Growing:
         self.integer: list[bool] = matrix.integer.tolist()
         self.column_of = {variable: column for column, variable in enumerate(matrix.variables.tolist()) if variable}
         self.rows: list[tuple[dict[int, float], float, float, int]] = []
+        self.entries: list[tuple[int, int, float]] = []
         self.special_sets = list(matrix.special_sets)
         self.indicators = list(matrix.indicators)
 
@@ -34,6 +35,10 @@ class Growing:
         self, terms: dict[int, float], lower: float = -math.inf, upper: float = math.inf, number: int = -1
     ) -> None:
         self.rows.append((terms, lower, upper, number))
+
+    def add_entry(self, row: int, column: int, factor: float) -> None:
+        """Put a new column into a row that was there before."""
+        self.entries.append((row, column, factor))
 
     def extent(self, terms: dict[int, float]) -> tuple[float, float]:
         """The least and the greatest value that the terms can take within the columns' bounds."""
@@ -53,7 +58,7 @@ class Growing:
     def finished(self) -> Matrix:
         matrix = self.matrix
         added = len(self.lower) - matrix.column_count
-        entries = [
+        entries = self.entries + [
             (row, column, factor)
             for row, (terms, *_) in enumerate(self.rows, matrix.row_count)
             for column, factor in sorted(terms.items())
@@ -73,7 +78,7 @@ class Growing:
             name: longer(name, [entry[place] for entry in entries])
             for place, name in enumerate(("entry_rows", "entry_columns", "entry_values"))
         }
-        return matrix.changed(
+        whole = matrix.changed(
             lower=np.array(self.lower, np.float64),
             upper=np.array(self.upper, np.float64),
             integer=np.array(self.integer, np.bool_),
@@ -81,3 +86,4 @@ class Growing:
             indicators=self.indicators,
             **grown,
         )
+        return whole.with_entries(np.lexsort((whole.entry_columns, whole.entry_rows))) if self.entries else whole

@@ -46,19 +46,24 @@ class Loaded:
         self.is_edited = True
         return row_number in matrix.row_numbers
 
-    def fix_discrete(self, values: Numbers) -> None:
-        """Leave the linear program that the discrete choices of a solution imply."""
-        matrix = self.matrix
-        fixed = matrix.integer.copy()
-        for special in matrix.special_sets:
-            fixed[special.columns] |= values[special.columns] == 0
-        growing = Growing(
-            matrix.changed(lower=np.where(fixed, values, matrix.lower), upper=np.where(fixed, values, matrix.upper))
-        )
-        for indicator in matrix.indicators:
-            if values[indicator.column] == indicator.active:
-                growing.add_row(indicator.terms, indicator.lower, indicator.upper)
-        self.matrix = growing.finished().relaxed()
-
     def accepts(self, given: dict[int, float]) -> bool:
-        return self.matrix.admits(np.array([given.get(variable, 0.0) for variable in self.matrix.variables.tolist()]))
+        values = np.array([given.get(variable, 0.0) for variable in self.matrix.variables.tolist()])
+        if self.matrix.terms:
+            from mosel_lite.nonlinear.functions import completed
+
+            values = completed(self.matrix, values)
+        return self.matrix.admits(values)
+
+
+def with_discrete_fixed(matrix: Matrix, values: Numbers) -> Matrix:
+    """The continuous problem that the discrete choices of a solution imply."""
+    fixed = matrix.integer.copy()
+    for special in matrix.special_sets:
+        fixed[special.columns] |= values[special.columns] == 0
+    growing = Growing(
+        matrix.changed(lower=np.where(fixed, values, matrix.lower), upper=np.where(fixed, values, matrix.upper))
+    )
+    for indicator in matrix.indicators:
+        if values[indicator.column] == indicator.active:
+            growing.add_row(indicator.terms, indicator.lower, indicator.upper)
+    return growing.finished().relaxed()

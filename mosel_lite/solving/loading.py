@@ -11,6 +11,7 @@ from mosel_lite.datatypes import Kind
 from mosel_lite.diagnostics import Fault
 from mosel_lite.runtime.linear import Linear
 from mosel_lite.runtime.problem import Problem
+from mosel_lite.runtime.terms import reached
 from mosel_lite.solving.discrete import add_discrete
 from mosel_lite.solving.loaded import Loaded, Objective
 from mosel_lite.solving.matrix import INFINITY, Flags, Matrix, Numbers, Positions
@@ -67,6 +68,14 @@ class Loader:
         self.lengths = np.bincount(self.entry_rows, minlength=len(rows.kinds))
         self.is_relation = (rows.kinds >= Kind.GEQ) & (rows.kinds <= Kind.RNG)
         self.is_row = self.is_relation & (rows.named | (self.lengths != 1))
+        self.terms = runtime.variables.terms
+        if self.terms:
+            curved = self.entry_rows[np.isin(self.entry_variables, list(self.terms))]
+            for row in curved[~self.is_relation[curved]][:1].tolist():
+                raise runtime.fault_at(
+                    runtime.problem.origin(row), "a nonlinear expression takes only `<=`, `>=` or `=`"
+                )
+            self.is_row[curved] = True
         side = unlimited(-rows.constants)
         with np.errstate(invalid="ignore"):
             low_side = np.where(rows.kinds == Kind.RNG, unlimited(-rows.constants - rows.widths), side)
@@ -98,6 +107,9 @@ class Loader:
         self.check_numbers(objective)
         extensions = list(self.runtime.problem.extensions.values())
         wanted = [*extra, *(variable for extension in extensions for variable in extension.variables())]
+        if self.terms:
+            stated = np.concatenate((self.entry_variables, objective[0], np.array(wanted, np.int64)))
+            wanted += reached(self.terms, np.intersect1d(stated, list(self.terms)).tolist())
         forced = np.concatenate((objective[0], np.array([variable for variable in wanted if variable], np.int64)))
         variables, columns = numbered(np.concatenate((self.entry_variables, forced)))
         del self.entry_variables
@@ -127,7 +139,17 @@ class Loader:
             entry_columns=renumbered[columns[in_rows]],
             entry_values=self.values[in_rows],
         )
+        if self.terms:
+            self.add_terms(matrix)
         return add_discrete(self.runtime, matrix, self.rows, types[used])
+
+    def add_terms(self, matrix: Matrix) -> None:
+        columns = {variable: column for column, variable in enumerate(matrix.variables.tolist())}
+        terms = self.terms
+        matrix.terms = {
+            column: terms[number].renumbered(columns) for number, column in columns.items() if number in terms
+        }
+        matrix.lower[list(matrix.terms)] = -np.inf
 
     def column_bounds(self, columns: Positions, count: int) -> tuple[Numbers, Numbers, Positions]:
         """Each column's bounds, and the row that last states its type (or -1)."""
@@ -140,7 +162,7 @@ class Loader:
             high = np.where(factors > 0, self.row_upper[rows], self.row_lower[rows]) / factors + 0.0
         relation, named = self.is_relation[rows], self.rows.named[rows]
         lower, upper = np.full(count, -np.inf), np.full(count, np.inf)
-        bounding: Flags = relation & ~named
+        bounding: Flags = relation & ~self.is_row[rows]
         np.maximum.at(lower, columns[bounding], low[bounding])
         np.minimum.at(upper, columns[bounding], high[bounding])
 

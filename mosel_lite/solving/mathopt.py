@@ -90,6 +90,14 @@ def model_of(matrix: Matrix) -> Any:
         implied.lower_bound, implied.upper_bound = indicator.lower, indicator.upper
         implied.expression.ids.extend(sorted(indicator.terms))
         implied.expression.values.extend(indicator.terms[column] for column in sorted(indicator.terms))
+    for number, quadratic in enumerate(matrix.quadratics):
+        curved, pairs, terms = model.quadratic_constraints[number], sorted(quadratic.products), sorted(quadratic.terms)
+        curved.lower_bound, curved.upper_bound = quadratic.lower, quadratic.upper
+        curved.linear_terms.ids.extend(terms)
+        curved.linear_terms.values.extend(quadratic.terms[column] for column in terms)
+        curved.quadratic_terms.row_ids.extend(first for first, _ in pairs)
+        curved.quadratic_terms.column_ids.extend(second for _, second in pairs)
+        curved.quadratic_terms.coefficients.extend(quadratic.products[pair] for pair in pairs)
     return model
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mosel_lite.diagnostics import counted
+from mosel_lite.runtime.terms import Term
 from mosel_lite.syntax.nodes import node
 
 if TYPE_CHECKING:
@@ -18,7 +19,9 @@ if TYPE_CHECKING:
 Numbers = NDArray[np.float64]
 Positions = NDArray[np.int64]
 Flags = NDArray[np.bool_]
-Status = Literal["optimal", "feasible", "infeasible", "unbounded", "unfinished"]
+Status = Literal[
+    "optimal", "feasible", "infeasible", "unbounded", "unfinished", "locally optimal", "locally infeasible"
+]
 
 INFINITY = 1e20  # a bound of this size or more is no bound, as in Xpress
 NOISE = 1e-11
@@ -45,11 +48,21 @@ class Indicator(NamedTuple):
     upper: float
 
 
+class Quadratic(NamedTuple):
+    """The products of pairs of columns, plus the terms, lie between the bounds."""
+
+    products: dict[tuple[int, int], float]
+    terms: dict[int, float]
+    lower: float
+    upper: float
+
+
 @node
 class Matrix:
     """Entries are sorted by row and then column, and none repeats.
 
     `variables` and `row_numbers` lead back to the problem. A column or row that a reformulation added has 0 or -1.
+    A column in `terms` is not free to choose: it equals its term, which is made of earlier columns.
     """
 
     variables: Positions
@@ -67,6 +80,8 @@ class Matrix:
     entry_values: Numbers
     special_sets: list[SpecialSet] = field(default_factory=list)
     indicators: list[Indicator] = field(default_factory=list)
+    terms: dict[int, Term] = field(default_factory=dict)
+    quadratics: list[Quadratic] = field(default_factory=list)
 
     @property
     def column_count(self) -> int:
@@ -78,15 +93,28 @@ class Matrix:
 
     @property
     def size(self) -> str:
-        counts = {"row": self.row_count, "column": self.column_count, "nonzero": len(self.entry_values)}
+        counts = {
+            "row": self.row_count,
+            "column": self.column_count - len(self.terms),
+            "nonzero": len(self.entry_values),
+        }
         return ", ".join(counted(count, noun) for noun, count in counts.items())
 
     @property
+    def is_discrete(self) -> bool:
+        return bool(self.integer.any() or self.special_sets or self.indicators)
+
+    @property
     def is_linear_program(self) -> bool:
-        return not (self.integer.any() or self.special_sets or self.indicators)
+        return not (self.is_discrete or self.terms or self.quadratics)
 
     def changed(self, **fields: Any) -> Matrix:
         return replace(self, **fields)
+
+    def with_entries(self, chosen: Flags | Positions) -> Matrix:
+        return self.changed(
+            **{name: getattr(self, name)[chosen] for name in ("entry_rows", "entry_columns", "entry_values")}
+        )
 
     def relaxed(self) -> Matrix:
         return self.changed(integer=np.zeros_like(self.integer), special_sets=[], indicators=[])
@@ -97,11 +125,15 @@ class Matrix:
     def activities(self, values: Numbers) -> Numbers:
         return sums(self.entry_rows, self.entry_values * values[self.entry_columns], self.row_count)
 
+    def violations(self, values: Numbers) -> Numbers:
+        activities = self.activities(values)
+        return np.maximum(np.maximum(self.row_lower - activities, activities - self.row_upper), 0.0)
+
     def admits(self, values: Numbers) -> bool:
         """Whether the point meets the rows, the bounds and integrality."""
-        activities, fractions = self.activities(values), np.abs(values - np.round(values))[self.integer]
-        excesses = (self.lower - values, values - self.upper, self.row_lower - activities, activities - self.row_upper)
-        return all((excess <= FEASIBILITY_TOLERANCE).all() for excess in (*excesses, fractions))
+        fractions = np.abs(values - np.round(values))[self.integer]
+        excesses = (self.lower - values, values - self.upper, self.violations(values), fractions)
+        return all((excess <= FEASIBILITY_TOLERANCE).all() for excess in excesses)
 
     def right_hand_sides(self) -> Numbers:
         return np.where(
@@ -131,7 +163,7 @@ class Basis(NamedTuple):
 
 @node
 class Solution:
-    """`values` is None if no feasible point was found."""
+    """`values` is None if no feasible point was found; a local solve then leaves the `nearest` that it came."""
 
     matrix: Matrix
     status: Status
@@ -145,6 +177,9 @@ class Solution:
     iterations: int = 0
     nodes: int = 0
     seconds: float = 0.0
+    rounds: int = 0
+    nearest: Numbers | None = None
+    remark: str = ""  # why a nonlinear solve ended short of a proof
 
     @property
     def has_ranges(self) -> bool:
@@ -163,6 +198,14 @@ class Solution:
 
     @cached_property
     def value_of(self) -> dict[int, float]:
+        values = self._by(self.matrix.variables, self.values)
+        for term in self.matrix.variables[list(self.matrix.terms)].tolist():
+            values.pop(term, None)
+        return values
+
+    @cached_property
+    def column_value_of(self) -> dict[int, float]:
+        """Nonlinear terms included."""
         return self._by(self.matrix.variables, self.values)
 
     @cached_property
@@ -192,7 +235,7 @@ class Solution:
 
     def summary(self) -> Solve:
         matrix = self.matrix
-        sizes = matrix.row_count, matrix.column_count, len(matrix.entry_values)
+        sizes = matrix.row_count, matrix.column_count - len(matrix.terms), len(matrix.entry_values)
         return Solve(self.status, self.objective, self.solver, *sizes, self.iterations, self.seconds)
 
 

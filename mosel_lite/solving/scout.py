@@ -33,7 +33,7 @@ class Scout:
     def can_help(matrix: Matrix) -> bool:
         return (
             bool(matrix.integer.any())
-            and not (matrix.special_sets or matrix.indicators)
+            and not (matrix.special_sets or matrix.indicators or matrix.quadratics)
             and len(matrix.entry_values) < MOST_NONZEROS
         )
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from threading import Event
 from typing import NamedTuple
 
@@ -24,5 +24,8 @@ class Settings(NamedTuple):
     cancelled: Event | None = None
     basis: Basis | None = None
     hints: Sequence[dict[int, float]] = ()
+    start: Mapping[int, float] = {}
+    round_limit: int = 500
+    stays_local: bool = False
     log: Callable[[list[str]], None] | None = None
     on_solution: Callable[[Numbers, float | None], bool] | None = None

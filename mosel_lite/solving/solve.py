@@ -23,6 +23,8 @@ def refusal(solver: str, matrix: Matrix, settings: Settings) -> str:
     """Why the solver cannot solve this problem exactly, if it cannot."""
     if (matrix.special_sets or matrix.indicators) and solver != "scip":
         return "it has special ordered sets or indicator constraints"
+    if matrix.quadratics and solver != "scip":
+        return "it is quadratic, with integer variables"
     if settings.on_solution and solver not in ("scip", "cp-sat"):
         return "the model asks to hear each integer solution"
     if solver in ("glop", "pdlp") and matrix.integer.any():

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from pathlib import Path
 
+from mosel_lite.diagnostics import Fault
 from mosel_lite.files import replacing
 from mosel_lite.runtime.linear import Linear
 from mosel_lite.runtime.problem import Problem
@@ -18,6 +19,13 @@ MPS_SUFFIXES = (".mps", ".mat")
 
 
 def text_of(runtime: Runtime, problem: Problem, matrix: Matrix, as_mps: bool) -> Iterator[str]:
+    if matrix.terms:
+        from mosel_lite.nonlinear.piecewise import without_pieces
+
+        matrix = without_pieces(matrix)
+    for column in list(matrix.terms)[:1]:
+        term = runtime.variables.name(int(matrix.variables[column]))
+        raise Fault(f"a problem with the nonlinear term {term} cannot be written as LP or MPS")
     return (mps_text if as_mps else lp_text)(matrix, column_names(runtime, matrix), row_names(runtime, problem, matrix))
 
 

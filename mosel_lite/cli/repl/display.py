@@ -24,9 +24,10 @@ from mosel_lite.datatypes import (
     Type,
 )
 from mosel_lite.diagnostics import counted
-from mosel_lite.reports.algebra import algebra, between, label_of, names_in, number
+from mosel_lite.reports.algebra import algebra, between, label_of, names_in
 from mosel_lite.runtime.arrays import Array
 from mosel_lite.runtime.linear import Linear
+from mosel_lite.runtime.spelling import number
 from mosel_lite.runtime.state import Runtime
 from mosel_lite.runtime.variables import label
 

@@ -84,7 +84,7 @@ def help_on(interpreter: Interpreter, name: str) -> list[RenderableType]:
     for part in parts:
         if name in part.constants:
             lines.append(f"{name} = {interpreter.runtime.printer.show(part.constants[name])}")
-        if name in part.types and name not in FORMS:
+        if name in part.type_names and name not in FORMS:
             lines.append(f"{name} is a type")
         if control := part.controls.get(name.lower()):
             lines += [

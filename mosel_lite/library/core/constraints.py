@@ -9,6 +9,7 @@ from mosel_lite.runtime.problem import Problem
 from mosel_lite.runtime.sets import Set
 from mosel_lite.runtime.sites import Origin
 from mosel_lite.runtime.state import Runtime
+from mosel_lite.runtime.terms import reached
 
 module = Module("core", "Constraints and problems")
 module.types |= {"linctr": Linear, "mpproblem": Problem}
@@ -107,15 +108,18 @@ def get_variable_name(runtime: Runtime, variable: int) -> str:
 
 
 @module.routine("getvars(C: linctr, &variables: set of mpvar)")
-def get_variables(constraint: Linear, variables: Set) -> None:
+def get_variables(runtime: Runtime, constraint: Linear, variables: Set) -> None:
     """Fills a set with the variables of a constraint."""
-    variables.assign(constraint.terms())
+    own, terms = constraint.terms(), runtime.variables.terms
+    variables.assign(dict.fromkeys(variable for variable in (*own, *reached(terms, own)) if variable not in terms))
 
 
 @module.routine("getcoeffs(C: linctr, &coefficients: array(mpvar) of real, &variables: set of mpvar)")
-def get_coefficients(constraint: Linear, coefficients: Array, variables: Set) -> None:
+def get_coefficients(runtime: Runtime, constraint: Linear, coefficients: Array, variables: Set) -> None:
     """Fills an array and a set with the coefficients and the variables of a constraint."""
-    get_variables(constraint, variables)
+    if not runtime.variables.terms.keys().isdisjoint(constraint.terms()):
+        raise Fault("`getcoeffs` needs a linear expression")
+    get_variables(runtime, constraint, variables)
     for variable, coefficient in constraint.terms().items():
         coefficients.put(variable, coefficient)
 

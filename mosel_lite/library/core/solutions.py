@@ -1,10 +1,13 @@
 from __future__ import annotations
 
+import math
 from typing import TYPE_CHECKING
 
+from mosel_lite.diagnostics import Fault
 from mosel_lite.library.table import Module
 from mosel_lite.runtime.linear import Linear
 from mosel_lite.runtime.state import Runtime
+from mosel_lite.runtime.terms import reached
 
 if TYPE_CHECKING:
     from mosel_lite.solving.matrix import Solution
@@ -29,7 +32,10 @@ def sensitive(runtime: Runtime) -> Solution | None:
     found = solution(runtime)
     if found and found.duals is None:
         hint = "solve the relaxation with `XPRS_LIN`, or call `fixglobal` and solve again"
-        runtime.warn("only a linear program has dual values and reduced costs, so this is 0", hint)
+        message = "only a linear program has dual values and reduced costs, so this is 0"
+        if found.matrix.terms and not found.matrix.is_discrete:
+            message, hint = "this nonlinear solve gave no dual values or reduced costs, so this is 0", ""
+        runtime.warn(message, hint)
     return found
 
 
@@ -46,8 +52,21 @@ def value(runtime: Runtime, variable: int) -> float:
     return found.value_of.get(variable, 0.0) if found else 0.0
 
 
-def _variable_part(found: Solution, expression: Linear) -> float:
-    values = found.value_of
+def _with_terms(runtime: Runtime, found: Solution, wanted: list[int]) -> dict[int, float]:
+    """The solution's values, with those of any wanted terms that were not in the problem."""
+    from mosel_lite.nonlinear.functions import value_of
+
+    values, terms = found.column_value_of, runtime.variables.terms
+    for number in reached(terms, [variable for variable in wanted if variable not in values]):
+        if number in terms and number not in values:
+            if not math.isfinite(value := value_of(terms[number], values)):
+                raise Fault(f"{runtime.variables.name(number)} is undefined in this solution")
+            values[number] = value
+    return values
+
+
+def _variable_part(runtime: Runtime, found: Solution, expression: Linear) -> float:
+    values = _with_terms(runtime, found, expression.variables) if runtime.variables.terms else found.value_of
     pairs = zip(expression.variables, expression.coefficients, strict=True)
     return sum((values.get(variable, 0.0) * coefficient for variable, coefficient in pairs), 0.0)
 
@@ -55,7 +74,7 @@ def _variable_part(found: Solution, expression: Linear) -> float:
 @module.routine("getsol(expression: linctr): real")
 def expression_value(runtime: Runtime, expression: Linear) -> float:
     found = solution(runtime)
-    return _variable_part(found, expression) + expression.constant if found else 0.0
+    return _variable_part(runtime, found, expression) + expression.constant if found else 0.0
 
 
 @module.routine("getact(C: linctr): real")
@@ -65,7 +84,11 @@ def activity(runtime: Runtime, constraint: Linear) -> float:
     if not found:
         return 0.0
     row = row_of(runtime, constraint)
-    return found.activity_of[row] if row is not None and row in found.activity_of else _variable_part(found, constraint)
+    return (
+        found.activity_of[row]
+        if row is not None and row in found.activity_of
+        else _variable_part(runtime, found, constraint)
+    )
 
 
 @module.routine("getslack(C: linctr): real")

@@ -81,6 +81,8 @@ def of_matrix(names: str, summary: str, read: Callable[[Matrix], Any]) -> None:
 
 
 def best_bound(solution: Solution) -> float | None:
+    if solution.solver == "slp" and solution.status != "optimal":
+        return 1e40 if solution.matrix.maximize else -1e40
     if solution.bound is None or (solution.status == "optimal" and solution.matrix.is_linear_program):
         return solution.objective
     return min(max(solution.bound, -1e40), 1e40)
@@ -89,7 +91,7 @@ def best_bound(solution: Solution) -> float | None:
 def mip_status(solution: Solution) -> int:
     if solution.status == "optimal" and solution.matrix.is_linear_program:
         return MIP_STATES.index("LP_OPTIMAL")
-    return {"unfinished": 3, "feasible": 4, "infeasible": 5, "optimal": 6, "unbounded": 7}[solution.status]
+    return {"feasible": 4, "locally optimal": 4, "infeasible": 5, "optimal": 6, "unbounded": 7}.get(solution.status, 3)
 
 
 def solution_count(runtime: Runtime) -> int:
@@ -111,13 +113,15 @@ of_solution(
     "LPSTATUS",
     0,
     "One of the XPRS_LP_ constants.",
-    lambda solution: {"optimal": 1, "infeasible": 2, "unbounded": 5}.get(solution.status, 4),
+    lambda solution: {"optimal": 1, "locally optimal": 1, "infeasible": 2, "unbounded": 5}.get(solution.status, 4),
 )
 of_solution(
     "SOLSTATUS",
     0,
     "One of the XPRS_SOLSTATUS_ constants.",
-    lambda solution: {"optimal": 1, "feasible": 2, "infeasible": 3, "unbounded": 4}.get(solution.status, 0),
+    lambda solution: {"optimal": 1, "feasible": 2, "locally optimal": 2, "infeasible": 3, "unbounded": 4}.get(
+        solution.status, 0
+    ),
 )
 module.control(
     "XPRS_MIPSOLS",
@@ -126,7 +130,11 @@ module.control(
     read=solution_count,
 )
 of_matrix("ROWS ORIGINALROWS INPUTROWS", "The rows of the loaded problem.", lambda matrix: matrix.row_count)
-of_matrix("COLS ORIGINALCOLS INPUTCOLS", "The columns of the loaded problem.", lambda matrix: matrix.column_count)
+of_matrix(
+    "COLS ORIGINALCOLS INPUTCOLS",
+    "The columns of the loaded problem.",
+    lambda matrix: matrix.column_count - len(matrix.terms),
+)
 of_matrix("ELEMS", "The nonzero coefficients of the loaded problem.", lambda matrix: len(matrix.entry_values))
 of_matrix("MIPENTS ORIGINALMIPENTS", "The integer columns of the loaded problem.", lambda matrix: matrix.integer.sum())
 of_matrix("SETS", "The special ordered sets of the loaded problem.", lambda matrix: len(matrix.special_sets))

@@ -139,7 +139,9 @@ def fix_integers(runtime: Runtime, options: int = 0) -> None:
     loaded, solution = require_loaded(runtime, "fixglobal"), runtime.problem.solution
     if solution is None or solution.values is None or len(solution.values) != loaded.matrix.column_count:
         raise Fault("`fixglobal` needs a solution of the loaded problem")
-    loaded.fix_discrete(solution.values)
+    from mosel_lite.solving.loaded import with_discrete_fixed
+
+    loaded.matrix = with_discrete_fixed(loaded.matrix, solution.values)
 
 
 @module.routine("savebasis(&b: basis)")

@@ -18,6 +18,7 @@ module = Module("mmxprs", "Solving")
 
 PRIMAL, DUAL, BARRIER, NETWORK, RELAX, STOP_AT_ROOT, RESUME = (1 << bit for bit in range(7))
 STATES = {"optimal": 2, "feasible": 4, "unfinished": 4, "infeasible": 6, "unbounded": 8}
+STATES |= {"locally optimal": STATES["optimal"], "locally infeasible": STATES["infeasible"]}
 UNSOLVED = 10
 INTEGER_SOLUTION = 1
 LOG_CALLBACKS = ("LPLOG", "BARLOG", "GLOBALLOG", "MIPLOG", "CUTLOG", "GAPNOTIFY", "CHECKTIME")
@@ -111,6 +112,10 @@ def record(runtime: Runtime, solution: Solution) -> None:
 def search(runtime: Runtime, matrix: Matrix, settings: Settings) -> Solution:
     from mosel_lite.solving.solve import solve
 
+    if matrix.terms:
+        from mosel_lite.library.mmnl.solving import solve_and_tell
+
+        return solve_and_tell(runtime, matrix, settings)
     solution = solve(matrix, settings)
     cap = runtime.options.time_limit
     waits = runtime.control("XPRS_MAXTIME") > 0 and not runtime.control("XPRS_TIMELIMIT") < 1e20
@@ -146,12 +151,12 @@ def time_limit(runtime: Runtime) -> float | None:
     return min((limit for limit in (stated, runtime.options.time_limit) if limit is not None), default=None)
 
 
-def solver_log(runtime: Runtime) -> Callable[[list[str]], None] | None:
+def solver_log(runtime: Runtime, wanted: bool = False) -> Callable[[list[str]], None] | None:
     def log(lines: list[str]) -> None:
         for line in lines:
             runtime.listener.log(line)
 
-    return log if runtime.options.verbose or runtime.control("XPRS_VERBOSE") else None
+    return log if wanted or runtime.options.verbose or runtime.control("XPRS_VERBOSE") else None
 
 
 def settings_of(runtime: Runtime, options: int, matrix: Matrix) -> Settings:

@@ -1,0 +1,1 @@
+"""The nonlinear modules mmnl, mmxnlp and mmquad."""

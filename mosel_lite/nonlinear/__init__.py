@@ -1,0 +1,1 @@
+"""Solves problems that have nonlinear terms."""

@@ -1,0 +1,110 @@
+"""A local solve: finds a point to start from, descends, and makes sure that it has not stopped on a saddle."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from mosel_lite.nonlinear.budget import Budget
+from mosel_lite.nonlinear.functions import arguments_of
+from mosel_lite.nonlinear.graph import Graph, Point
+from mosel_lite.nonlinear.slp import Descent, Ending
+from mosel_lite.runtime.terms import Term
+from mosel_lite.solving.growing import Growing
+from mosel_lite.solving.matrix import Matrix, Numbers
+from mosel_lite.solving.settings import Settings
+from mosel_lite.solving.solve import solve
+
+NUDGE = 1e-3
+MOST_ESCAPES = 5
+
+
+class Undefined(Exception):
+    """No starting point was found at which the term in this column is defined."""
+
+    def __init__(self, column: int) -> None:
+        self.column = column
+
+
+def usual_start(matrix: Matrix, given: Mapping[int, float]) -> Numbers:
+    """Not 0, where products are flat and logarithms undefined: 1, or the middle of bounds that do not enclose 1."""
+    lower, upper = matrix.lower, matrix.upper
+    start = np.where(lower >= 1, lower + 1, np.where(upper <= 1, upper - 1, 1.0))
+    start = np.where((start <= lower) | (start >= upper), (lower + upper) / 2, start)
+    start[list(given)] = list(given.values())
+    return start
+
+
+def domain(term: Term, value: float, margin: float) -> tuple[float, float] | None:
+    """Where the argument of a term must lie, given where it lies now."""
+    if term.function in ("arcsin", "arccos"):
+        return -1.0, 1.0
+    if term.function in ("ln", "log", "sqrt") or term.exponent % 1 or (term.exponent < 0 and value == 0):
+        return margin, np.inf
+    return None
+
+
+def inside_domains(matrix: Matrix, point: Point, margin: float, budget: Budget) -> Numbers | None:
+    """The nearest point at which the linear rows hold and each linear argument is in its function's domain."""
+    growing, values = Growing(matrix.without_objective()), dict(enumerate(point.values.tolist()))
+    for term in matrix.terms.values():
+        if sides := domain(term, arguments_of(term, values)[0], margin):
+            terms, constant = term.arguments[0]
+            growing.add_row(dict(terms), sides[0] - constant, sides[1] - constant)
+    for column in values.keys() - matrix.terms.keys():
+        above, below = growing.add_column(0.0, np.inf), growing.add_column(0.0, np.inf)
+        growing.add_row({column: 1.0, above: -1.0, below: 1.0}, values[column], values[column])
+    program = growing.finished().changed(terms={}, maximize=False)
+    program.cost[matrix.column_count :] = 1.0
+    return solve(program, Settings(seconds=budget.seconds_left)).values
+
+
+def starts(matrix: Matrix, graph: Graph, first: Point, budget: Budget) -> Iterator[Point]:
+    yield first
+    for margin in (1.0, 1e-2, 1e-4, 1e-7):
+        if (values := inside_domains(matrix, first, margin, budget)) is not None:
+            yield graph.at(values[graph.free])
+    generator = np.random.default_rng(1)
+    for spread in np.geomspace(1e-3, 1e3, 100):
+        yield graph.at(
+            first.place + spread * np.maximum(np.abs(first.place), 1) * generator.normal(size=len(graph.free))
+        )
+    yield graph.at(0 * first.place)
+
+
+def nudged(graph: Graph, point: Point) -> Iterator[Point]:
+    change = NUDGE * np.maximum(np.abs(point.place), 1) * np.random.default_rng(2).uniform(0.3, 1, len(point.place))
+    signs = np.random.default_rng(3).choice([-1, 1], len(change))
+    for turned in (signs, -signs):
+        inward = np.where(point.place <= graph.lower, 1, np.where(point.place >= graph.upper, -1, turned))
+        yield graph.at(point.place + inward * change * graph.is_curved)
+
+
+def improves(found: Ending, ending: Ending) -> bool:
+    if found.status in ("locally infeasible", "unfinished"):
+        return False
+    margin = 1e-7 * abs(ending.point.objective) + 1e-10
+    return ending.status == "locally infeasible" or found.point.objective < ending.point.objective - margin
+
+
+def solve_locally(matrix: Matrix, start: Numbers, budget: Budget, escaping: bool = True) -> tuple[Graph, Ending]:
+    graph = Graph(matrix)
+    first = graph.at(start[graph.free])
+    point = next((point for point in starts(matrix, graph, first, budget) if point.is_defined), None)
+    if point is None:
+        raise Undefined(next((column for column in matrix.terms if not np.isfinite(first.values[column])), -1))
+    ending = Descent(graph, point, budget).run()
+    for _ in range(MOST_ESCAPES if escaping else 0):
+        if ending.status != "locally infeasible" and not (ending.status == "locally optimal" and graph.cost.any()):
+            break
+        # A stationary point may be a saddle or a peak, and a search from beside it then leads away.
+        budget.say("starting again from beside this point")
+        others = (
+            Descent(graph, near, budget, 10 * NUDGE).run() for near in nudged(graph, ending.point) if near.is_defined
+        )
+        better = next((found for found in others if improves(found, ending)), None)
+        if better is None:
+            break
+        ending = better
+    return graph, ending

@@ -1,0 +1,123 @@
+"""Products of linear expressions as quadratic constraints, in the form that SCIP does best with.
+
+The products in a row, or in the objective, become one new column that a quadratic constraint defines. SCIP as built
+in OR-Tools finds no eigenvalues, so it would branch on a convex form as on any other: such a form is given to it as
+a sum of squares of new columns, along the eigenvectors.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable
+
+import numpy as np
+
+from mosel_lite.nonlinear.piecewise import PIECEWISE, extent
+from mosel_lite.runtime.terms import Affine
+from mosel_lite.solving.growing import Growing
+from mosel_lite.solving.matrix import Matrix, Quadratic
+
+MOST_EXPANDED = 8  # terms in the shorter factor
+MOST_DIAGONALIZED = 2000
+Products = dict[tuple[int, int], float]
+
+
+def is_quadratic(matrix: Matrix) -> bool:
+    degrees: dict[int, int] = {}
+    for column, term in matrix.terms.items():
+        inner = [max((degrees.get(variable, 1) for variable, _ in part.terms), default=0) for part in term.arguments]
+        degrees[column] = sum(inner) if term.function == "*" else max(inner)
+        if degrees[column] > 2 or term.function not in ("*", *PIECEWISE):
+            return False
+    return True
+
+
+class Restatement:
+    def __init__(self, matrix: Matrix) -> None:
+        self.matrix = matrix
+        is_plain = ~np.isin(matrix.entry_columns, list(matrix.terms))
+        self.growing = Growing(matrix.with_entries(is_plain))
+        self.quadratics: list[Quadratic] = []
+        self.named: dict[Affine, int] = {}
+        self.is_convex = True
+        self.in_rows: dict[int, dict[int, float]] = defaultdict(dict)
+        parts = (matrix.entry_rows, matrix.entry_columns, matrix.entry_values)
+        for row, column, factor in zip(*(part[~is_plain].tolist() for part in parts), strict=True):
+            self.in_rows[row][column] = factor
+
+    def column_for(self, expression: Affine) -> int:
+        if expression not in self.named:
+            column = self.named[expression] = self.growing.add_column(*extent(self.growing, expression))
+            self.growing.add_row({column: -1.0} | dict(expression.terms), -expression.constant, -expression.constant)
+        return self.named[expression]
+
+    def expanded(self, factors: dict[int, float]) -> tuple[Products, dict[int, float], float]:
+        products: Products = defaultdict(float)
+        linear: dict[int, float] = defaultdict(float)
+        constant = 0.0
+        for column, factor in factors.items():
+            left, right = self.matrix.terms[column].arguments
+            if min(len(left.terms), len(right.terms)) > (1 if left == right else MOST_EXPANDED):
+                left, right = (Affine(((self.column_for(part), 1.0),)) for part in (left, right))
+            for first, first_factor in left.terms:
+                for second, second_factor in right.terms:
+                    products[min(first, second), max(first, second)] += factor * first_factor * second_factor
+            for part, other in ((left, right), (right, left)):
+                for variable, coefficient in part.terms:
+                    linear[variable] += factor * coefficient * other.constant
+            constant += factor * left.constant * right.constant
+        return {pair: factor for pair, factor in products.items() if factor}, linear, constant
+
+    def as_squares(self, products: Products) -> Products:
+        """The same form with no mixed products, if it is convex or concave."""
+        columns = sorted({column for pair in products for column in pair})
+        if all(first == second for first, second in products) or len(columns) > MOST_DIAGONALIZED:
+            return products
+        form = np.zeros((len(columns), len(columns)))
+        form[tuple(np.searchsorted(columns, list(products)).T)] = list(products.values())
+        values, vectors = np.linalg.eigh((form + form.T) / 2)
+        matters = np.abs(values) > 1e-12 * np.abs(values).max()
+        if values[matters].min() < 0 < values[matters].max():
+            return products
+        squares = {}
+        for value, vector in zip(values[matters].tolist(), vectors.T[matters].tolist(), strict=True):
+            column = self.column_for(
+                Affine(tuple(pair for pair in zip(columns, vector, strict=True) if abs(pair[1]) > 1e-14))
+            )
+            squares[column, column] = value
+        return squares
+
+    def define(self, column: int, factors: dict[int, float], pushed: Iterable[int], unit: float | None = None) -> float:
+        """Tie a column to the products, on each side that it is pushed to. Gives the unit in which it counts."""
+        products, linear, constant = self.expanded(factors)
+        products = self.as_squares(products)
+        unit = unit or min(max(map(abs, products.values()), default=1.0), 1.0)
+        for sign in pushed:
+            self.is_convex &= all(first == second and sign * factor < 0 for (first, second), factor in products.items())
+        terms = {variable: factor / unit for variable, factor in linear.items() if factor} | {column: -1.0}
+        lower, upper = (-constant / unit if sign in pushed else -sign * math.inf for sign in (1, -1))
+        self.quadratics.append(
+            Quadratic({pair: factor / unit for pair, factor in products.items()}, terms, lower, upper)
+        )
+        return unit
+
+    def finished(self) -> Matrix:
+        matrix, growing = self.matrix, self.growing
+        in_objective = {column: float(matrix.cost[column]) for column in matrix.terms if matrix.cost[column]}
+        if in_objective:
+            total = growing.add_column(-math.inf, math.inf)
+            unit = self.define(total, in_objective, [1 if matrix.maximize else -1])
+        for row, factors in self.in_rows.items():
+            column = growing.add_column(-math.inf, math.inf)
+            sides = ((1, matrix.row_lower[row]), (-1, matrix.row_upper[row]))
+            growing.add_entry(
+                row, column, self.define(column, factors, [sign for sign, side in sides if abs(side) < math.inf])
+            )
+        switched = {column for indicator in matrix.indicators for column in indicator.terms}
+        for column in switched.union(*(special.columns for special in matrix.special_sets)) & matrix.terms.keys():
+            self.define(column, {column: 1.0}, [1, -1], 1.0)
+        grown = growing.finished()
+        if in_objective:
+            grown.cost[list(in_objective)], grown.cost[total] = 0.0, unit
+        return grown.changed(terms={}, quadratics=self.quadratics)

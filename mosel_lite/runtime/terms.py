@@ -1,0 +1,60 @@
+"""Nonlinear terms. Each gets a variable's number, so that a nonlinear expression is a linear one in such numbers."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from typing import NamedTuple
+
+
+class Affine(NamedTuple):
+    """A linear expression that cannot change: pairs of a variable and its coefficient, and a constant."""
+
+    terms: tuple[tuple[int, float], ...]
+    constant: float = 0.0
+
+    def scaled(self, factor: float, shift: float = 0.0) -> Affine:
+        terms = tuple((variable, factor * coefficient) for variable, coefficient in self.terms if factor)
+        return Affine(terms, factor * self.constant + shift)
+
+
+class Piece(NamedTuple):
+    """A line that holds from `start` to the start of the next piece. The first starts at minus infinity."""
+
+    start: float
+    slope: float
+    intercept: float
+
+    def at(self, place: float) -> float:
+        return self.slope * place + self.intercept
+
+
+class Term(NamedTuple):
+    """`function` is `*`, `^` or the name of a Mosel function."""
+
+    function: str
+    arguments: tuple[Affine, ...]
+    exponent: float = 0.0
+    pieces: tuple[Piece, ...] = ()
+
+    def variables(self) -> Iterator[int]:
+        return (variable for argument in self.arguments for variable, _ in argument.terms)
+
+    def renumbered(self, numbers: Mapping[int, int]) -> Term:
+        arguments = [
+            Affine(tuple([(numbers[variable], factor) for variable, factor in terms]), constant)
+            for terms, constant in self.arguments
+        ]
+        return Term(self.function, tuple(arguments), self.exponent, self.pieces)
+
+
+def reached(terms: Mapping[int, Term], variables: Iterable[int]) -> list[int]:
+    """These variables and all that their terms are made of. A term comes after its parts."""
+    found = set(variables)
+    waiting = [variable for variable in found if variable in terms]
+    while waiting:
+        for variable in terms[waiting.pop()].variables():
+            if variable not in found:
+                found.add(variable)
+                if variable in terms:
+                    waiting.append(variable)
+    return sorted(found)
