@@ -1,4 +1,4 @@
-"""Measurements that need a look inside the interpreter: python inside.py load|share|conflict MODEL [NAME=VALUE ...]"""
+"""Measurements that need a look inside the interpreter: python inside.py ACTION MODEL [NAME=VALUE ...]"""
 
 import io
 import os
@@ -28,8 +28,8 @@ def load(model, settings):
         mathopt.core.new(mathopt.SOLVER_TYPES["highs"], mathopt.model_of(stop.matrix), initializer)
 
 
-def share(model, settings):
-    """Print the share of the time, from the end of the first solve on, that is spent outside OR-Tools."""
+def solver_calls(model, settings):
+    """Run the model, and give the start and the end of each call of OR-Tools."""
     from mosel_lite.solving import mathopt
 
     solve, calls = mathopt.core.solve, []
@@ -41,8 +41,20 @@ def share(model, settings):
         return result
 
     mathopt.core.solve = timed
-    run(model, settings)
+    return calls, run(model, settings)
+
+
+def share(model, settings):
+    """Print the share of the time, from the end of the first solve on, that is spent outside OR-Tools."""
+    calls, _ = solver_calls(model, settings)
     print(1 - sum(end - start for start, end in calls[1:]) / (time.perf_counter() - calls[0][1]))
+
+
+def nonlinear(model, settings):
+    """Print the seconds inside OR-Tools, the variables, the rounds and the status."""
+    calls, runtime = solver_calls(model, settings)
+    solution = runtime.problem.solution
+    print(sum(end - start for start, end in calls), solution.summary().columns, solution.rounds, solution.status)
 
 
 def conflict(model, settings):
@@ -57,6 +69,8 @@ def conflict(model, settings):
 
 prepare_process()
 action, model, *settings = sys.argv[1:]
-{"load": load, "share": share, "conflict": conflict}[action](model, dict(setting.split("=") for setting in settings))
+{known.__name__: known for known in (load, share, nonlinear, conflict)}[action](
+    model, dict(setting.split("=") for setting in settings)
+)
 sys.stdout.flush()
 os._exit(0)

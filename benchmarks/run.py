@@ -123,7 +123,16 @@ def conflict(rounds):
     row(runs[0][0], statistics.median(float(ratio) for _, ratio in runs))
 
 
-SECTIONS = {section.__name__: section for section in (optimum, export, load, scaling, tasks, resolving, conflict)}
+def nonlinear(rounds):
+    heading("A nonlinear model", "Variables", "Status", "Rounds", "Share of the whole run outside the LP solver")
+    runs = [once([*INSIDE, "nonlinear", MODELS / "reservoirs.mos"]) for _ in range(rounds)]
+    _, variables, count, status = runs[0].output.strip().split(maxsplit=3)
+    row(variables, status, count, statistics.median(1 - float(run.output.split()[0]) / run.seconds for run in runs))
+
+
+SECTIONS = {
+    section.__name__: section for section in (optimum, export, load, scaling, tasks, resolving, conflict, nonlinear)
+}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from mosel_lite.solving.matrix import Matrix
 
 SOLVERS = ("auto", "glop", "highs", "scip", "pdlp", "cp-sat")
+UNSOLVABLE = ("infeasible", "locally infeasible", "unbounded")
 
 
 class Options(NamedTuple):

@@ -11,11 +11,10 @@ from pathlib import Path
 from mosel_lite.cli.terminal import Terminal
 from mosel_lite.diagnostics import CompileError, Diagnostic, Fault
 from mosel_lite.interpreter import Interpreter
-from mosel_lite.options import Options
+from mosel_lite.options import UNSOLVABLE, Options
 from mosel_lite.runtime.problem import Problem
 from mosel_lite.runtime.state import Runtime
 
-UNSOLVABLE = ("infeasible", "unbounded")
 MOST_EXPLAINED = 5
 
 

@@ -44,6 +44,14 @@ OF_ONE_ARGUMENT: dict[str, Callable[[Any], Derivatives]] = {
 }
 
 
+def has_pole(term: Term) -> bool:
+    return term.function in ("ln", "log") or term.exponent < 0
+
+
+def has_root(term: Term) -> bool:
+    return term.function == "sqrt" or bool(term.exponent % 1)
+
+
 def piece_at(pieces: Sequence[Piece], place: float) -> Piece:
     return pieces[bisect_right(pieces, place, key=lambda piece: piece.start) - 1]
 
@@ -55,16 +63,9 @@ def jumps(pieces: Sequence[Piece]) -> bool:
     )
 
 
-def arguments_of(term: Term, values: Mapping[int, float]) -> list[float]:
-    return [
-        sum([factor * values.get(variable, 0.0) for variable, factor in terms], constant)
-        for terms, constant in term.arguments
-    ]
-
-
 def value_of(term: Term, values: Mapping[int, float]) -> float:
     """Not finite where the function is undefined."""
-    arguments = arguments_of(term, values)
+    arguments = [argument.at(values) for argument in term.arguments]
     first = arguments[0]
     match term.function:
         case "*":
@@ -82,7 +83,7 @@ def value_of(term: Term, values: Mapping[int, float]) -> float:
 
 
 def is_at_a_kink(term: Term, values: Mapping[int, float]) -> bool:
-    arguments = sorted(arguments_of(term, values), reverse=term.function == "fmax")
+    arguments = sorted((argument.at(values) for argument in term.arguments), reverse=term.function == "fmax")
     rivals = {"abs": [0.0], "fmin": arguments[1:], "fmax": arguments[1:]}.get(term.function)
     rivals = rivals or [piece.start for piece in term.pieces]
     return any(math.isclose(arguments[0], rival, rel_tol=1e-7, abs_tol=1e-7) for rival in rivals)

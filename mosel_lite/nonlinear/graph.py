@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from mosel_lite.nonlinear.functions import OF_ONE_ARGUMENT, Derivatives, piece_at, power
+from mosel_lite.nonlinear.functions import OF_ONE_ARGUMENT, Derivatives, has_pole, has_root, piece_at, power
 from mosel_lite.runtime.terms import Term
-from mosel_lite.solving.matrix import Matrix, Numbers, Positions
+from mosel_lite.solving.matrix import Flags, Matrix, Numbers, Positions
 
 
 class Point(NamedTuple):
@@ -59,6 +59,27 @@ class Batch:
         return OF_ONE_ARGUMENT[function](arguments)
 
 
+class Walls(NamedTuple):
+    """The places where a function of one free column stops being defined."""
+
+    columns: Positions
+    edges: Numbers
+    insides: Numbers  # 1 if the function is defined above the edge, -1 if below
+    is_pole: Flags
+
+
+def walls_of(terms: dict[int, Term], free: Positions) -> Walls:
+    found = [
+        (*term.arguments[0].terms[0], term.arguments[0].constant, has_pole(term))
+        for term in terms.values()
+        if len(term.arguments[0].terms) == 1
+        and term.arguments[0].terms[0][0] not in terms
+        and (has_pole(term) or has_root(term))
+    ]
+    columns, factors, constants, poles = np.array(found).reshape(-1, 4).T
+    return Walls(np.searchsorted(free, columns), -constants / factors, np.sign(factors), poles > 0)
+
+
 class Graph:
     def __init__(self, matrix: Matrix) -> None:
         terms, size = matrix.terms, matrix.column_count
@@ -89,6 +110,7 @@ class Graph:
         self.free = np.setdiff1d(np.arange(size), order)
         count = len(self.free)
         self.selection = csr_array((np.ones(count), (self.free, np.arange(count))), (size, count))
+        self.walls = walls_of(terms, self.free)
         self.is_curved = np.isin(self.free, self.arguments.indices)
         self.lower, self.upper = matrix.lower[self.free], matrix.upper[self.free]
         self.rows = csr_array(

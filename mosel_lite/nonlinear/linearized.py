@@ -18,6 +18,7 @@ from mosel_lite.solving.matrix import Flags, Matrix, Numbers
 
 STRAIGHT_REACH = 1e3  # how much further a variable may move if no term holds it
 LARGEST_COST = 1e9
+NEAREST_POLE = 0.95  # of the way there, in one step
 TOUCHING = 1e-8
 
 
@@ -36,6 +37,8 @@ class Linearized:
         self.tangent = tangent
         self.graph, self.point = tangent.graph, tangent.point
         self.scales = np.maximum(np.abs(self.point.place), 1.0)
+        self.least_step, self.most_step = (bound - self.point.place for bound in (self.graph.lower, self.graph.upper))
+        self.keep_from_walls()
         self.reach = np.where(self.graph.is_curved, 1.0, STRAIGHT_REACH)
         self.rows = tangent.jacobian.copy()
         self.entry_rows = np.repeat(np.arange(self.rows.shape[0]), np.diff(self.rows.indptr))
@@ -53,6 +56,16 @@ class Linearized:
         stretches = csr_array((signs, (self.stretched, np.arange(count))), (len(self.norms), count))
         self.entries = hstack((self.rows, stretches), format="csr").tocoo()
 
+    def keep_from_walls(self) -> None:
+        """A step may reach the edge of a root's domain but not a pole, near which it is measured by the distance."""
+        columns, edges, insides, is_pole = self.graph.walls
+        gaps = edges - self.point.place[columns]
+        is_below = np.where(gaps == 0, insides > 0, gaps < 0)
+        room = np.where(is_pole, NEAREST_POLE * gaps, gaps)
+        np.maximum.at(self.least_step, columns[is_below], room[is_below])
+        np.minimum.at(self.most_step, columns[~is_below], room[~is_below])
+        np.minimum.at(self.scales, columns[is_pole], np.maximum(np.abs(gaps[is_pole]), 1e-300))
+
     def length(self, step: Numbers) -> float:
         return float(np.max(np.abs(step) / (self.scales * self.reach), initial=0.0))
 
@@ -61,7 +74,7 @@ class Linearized:
 
     def limits(self, radius: float) -> tuple[Numbers, Numbers, Numbers, Numbers]:
         graph, point = self.graph, self.point
-        lower, upper = ((bound - point.place) / (radius * self.scales) for bound in (graph.lower, graph.upper))
+        lower, upper = (limit / (radius * self.scales) for limit in (self.least_step, self.most_step))
         low, high = ((side - point.activities) / (radius * self.norms) for side in (graph.row_lower, graph.row_upper))
         return lower, upper, low, high
 

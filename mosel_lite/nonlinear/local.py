@@ -7,12 +7,12 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from mosel_lite.nonlinear.budget import Budget
-from mosel_lite.nonlinear.functions import arguments_of
+from mosel_lite.nonlinear.functions import completed, has_pole, has_root
 from mosel_lite.nonlinear.graph import Graph, Point
 from mosel_lite.nonlinear.slp import Descent, Ending
 from mosel_lite.runtime.terms import Term
 from mosel_lite.solving.growing import Growing
-from mosel_lite.solving.matrix import Matrix, Numbers
+from mosel_lite.solving.matrix import INFINITY, Matrix, Numbers
 from mosel_lite.solving.settings import Settings
 from mosel_lite.solving.solve import solve
 
@@ -28,11 +28,14 @@ class Undefined(Exception):
 
 
 def usual_start(matrix: Matrix, given: Mapping[int, float]) -> Numbers:
-    """Not 0, where products are flat and logarithms undefined: 1, or the middle of bounds that do not enclose 1."""
+    """Not 0, where products are flat and logarithms undefined, and not on a bound: 1, or less if terms explode."""
     lower, upper = matrix.lower, matrix.upper
-    start = np.where(lower >= 1, lower + 1, np.where(upper <= 1, upper - 1, 1.0))
-    start = np.where((start <= lower) | (start >= upper), (lower + upper) / 2, start)
-    start[list(given)] = list(given.values())
+    for usual in (1.0, 0.1, 0.01):
+        start = np.where(lower >= usual, lower + usual, np.where(upper <= usual, upper - usual, usual))
+        start = np.where((start <= lower) | (start >= upper), (lower + upper) / 2, start)
+        start[list(given)] = list(given.values())
+        if not (np.abs(completed(matrix, start)) > INFINITY).any():
+            break
     return start
 
 
@@ -40,7 +43,7 @@ def domain(term: Term, value: float, margin: float) -> tuple[float, float] | Non
     """Where the argument of a term must lie, given where it lies now."""
     if term.function in ("arcsin", "arccos"):
         return -1.0, 1.0
-    if term.function in ("ln", "log", "sqrt") or term.exponent % 1 or (term.exponent < 0 and value == 0):
+    if has_root(term) or (has_pole(term) and (value == 0 or not term.exponent)):
         return margin, np.inf
     return None
 
@@ -49,7 +52,7 @@ def inside_domains(matrix: Matrix, point: Point, margin: float, budget: Budget) 
     """The nearest point at which the linear rows hold and each linear argument is in its function's domain."""
     growing, values = Growing(matrix.without_objective()), dict(enumerate(point.values.tolist()))
     for term in matrix.terms.values():
-        if sides := domain(term, arguments_of(term, values)[0], margin):
+        if sides := domain(term, term.arguments[0].at(values), margin):
             terms, constant = term.arguments[0]
             growing.add_row(dict(terms), sides[0] - constant, sides[1] - constant)
     for column in values.keys() - matrix.terms.keys():

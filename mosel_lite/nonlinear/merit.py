@@ -57,7 +57,7 @@ class Merit:
         return self.gain(point.objective - self.point.objective, point.activities) if point.is_defined else -np.inf
 
     def within_bounds(self, step: Numbers) -> Numbers:
-        return np.clip(step, self.graph.lower - self.point.place, self.graph.upper - self.point.place)
+        return np.clip(step, self.linearized.least_step, self.linearized.most_step)
 
     def trial(self, radius: float, noise: float) -> Trial:
         """Shorten the linear program's step to suit the curvature, then bend it toward Newton's step."""

@@ -15,7 +15,8 @@ from mosel_lite.nonlinear.linearized import Linearized
 from mosel_lite.solving.matrix import Numbers
 
 REGULARIZATION = 1e-13  # lets the rows depend on one another
-MOST_GRADIENT_STEPS = 200
+MOST_GRADIENT_STEPS = 100
+EXACT_STEPS = 20  # after these, three digits will do
 
 
 class Face:
@@ -32,7 +33,7 @@ class Face:
         firsts = np.concatenate((np.arange(size), rows.row + count, rows.col))
         seconds = np.concatenate((np.arange(size), rows.col, rows.row + count))
         system = coo_array((np.concatenate((diagonal, rows.data, rows.data)), (firsts, seconds)), (size, size))
-        self.factors = splu(system.tocsc()) if size else None
+        self.factors = splu(system.tocsc(), "MMD_AT_PLUS_A", 0.01, options={"SymmetricMode": True}) if size else None
 
     def split(self, vector: Numbers, row_changes: Numbers | None = None) -> tuple[Numbers, Numbers]:
         """The nearest vector that changes the held rows by so much, and the multipliers of the rest."""
@@ -56,8 +57,9 @@ class Face:
 
     def newton_step(self, gradient: Numbers, hessian: Callable[[Numbers], Numbers], radius: float) -> Numbers:
         linearized, graph = self.linearized, self.linearized.graph
-        bounds = np.where(self.column_sides < 0, graph.lower, graph.upper)
-        step = np.where(self.column_sides != 0, bounds - linearized.point.place, 0.0)
+        step = np.where(
+            self.column_sides < 0, linearized.least_step, np.where(self.column_sides, linearized.most_step, 0.0)
+        )
         sides = np.where(self.row_sides < 0, graph.row_lower, graph.row_upper)
         step += self.correction(sides - linearized.activities(step))
         step *= min(1.0, 0.8 * radius / max(linearized.length(step), 1e-300))
@@ -72,8 +74,8 @@ class Face:
         residual = self.split(self.split(whole)[0])[0]
         direction, size = -residual, float(residual @ residual)
         enough = max(1e-14 * size, 1e-29 * float(whole @ whole))
-        for _ in range(min(2 * len(self.free), MOST_GRADIENT_STEPS)):
-            if not size > enough:
+        for count in range(min(2 * len(self.free), MOST_GRADIENT_STEPS)):
+            if not size > enough * (1 if count < EXACT_STEPS else 1e8):
                 break
             bent = hessian(self.spread(direction))[self.free] * self.scales
             curvature = float(direction @ bent)
@@ -91,7 +93,7 @@ class Face:
         """The sides of the face that also holds whatever the step runs through, if it runs through anything."""
         graph, linearized = self.linearized.graph, self.linearized
         rows = _crossed(self.row_sides, linearized.activities(step), graph.row_lower, graph.row_upper)
-        columns = _crossed(self.column_sides, linearized.point.place + step, graph.lower, graph.upper)
+        columns = _crossed(self.column_sides, step, linearized.least_step, linearized.most_step)
         return None if (rows == self.row_sides).all() and (columns == self.column_sides).all() else (rows, columns)
 
 

@@ -2,24 +2,26 @@
 
 The products in a row, or in the objective, become one new column that a quadratic constraint defines. SCIP as built
 in OR-Tools finds no eigenvalues, so it would branch on a convex form as on any other: such a form is given to it as
-a sum of squares of new columns, along the eigenvectors.
+a sum of squares of new columns, along the eigenvectors. Each square is centred on a guess at the optimum and has
+tangents on both sides, without which SCIP's first relaxation is unbounded and its search may never end.
 """
 
 from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Sequence
 
 import numpy as np
 
 from mosel_lite.nonlinear.piecewise import PIECEWISE, extent
 from mosel_lite.runtime.terms import Affine
 from mosel_lite.solving.growing import Growing
-from mosel_lite.solving.matrix import Matrix, Quadratic
+from mosel_lite.solving.matrix import Matrix, Numbers, Quadratic
 
 MOST_EXPANDED = 8  # terms in the shorter factor
 MOST_DIAGONALIZED = 2000
+TANGENTS = (-100.0, -1.0, 1.0, 100.0)
 Products = dict[tuple[int, int], float]
 
 
@@ -34,8 +36,9 @@ def is_quadratic(matrix: Matrix) -> bool:
 
 
 class Restatement:
-    def __init__(self, matrix: Matrix) -> None:
+    def __init__(self, matrix: Matrix, guess: Numbers) -> None:
         self.matrix = matrix
+        self.guess = dict(enumerate(guess.tolist()))
         is_plain = ~np.isin(matrix.entry_columns, list(matrix.terms))
         self.growing = Growing(matrix.with_entries(is_plain))
         self.quadratics: list[Quadratic] = []
@@ -50,15 +53,17 @@ class Restatement:
         if expression not in self.named:
             column = self.named[expression] = self.growing.add_column(*extent(self.growing, expression))
             self.growing.add_row({column: -1.0} | dict(expression.terms), -expression.constant, -expression.constant)
+            self.guess[column] = expression.at(self.guess)
         return self.named[expression]
 
     def expanded(self, factors: dict[int, float]) -> tuple[Products, dict[int, float], float]:
         products: Products = defaultdict(float)
         linear: dict[int, float] = defaultdict(float)
-        constant = 0.0
+        constant, are_squares = 0.0, all(len(set(self.matrix.terms[column].arguments)) == 1 for column in factors)
         for column, factor in factors.items():
             left, right = self.matrix.terms[column].arguments
-            if min(len(left.terms), len(right.terms)) > (1 if left == right else MOST_EXPANDED):
+            is_long = min(len(left.terms), len(right.terms)) > MOST_EXPANDED
+            if is_long or (left == right and (len(left.terms) > 1 or are_squares)):
                 left, right = (Affine(((self.column_for(part), 1.0),)) for part in (left, right))
             for first, first_factor in left.terms:
                 for second, second_factor in right.terms:
@@ -88,19 +93,39 @@ class Restatement:
             squares[column, column] = value
         return squares
 
-    def define(self, column: int, factors: dict[int, float], pushed: Iterable[int], unit: float | None = None) -> float:
+    def define(self, column: int, factors: dict[int, float], pushed: Sequence[int], unit: float = 0.0) -> float:
         """Tie a column to the products, on each side that it is pushed to. Gives the unit in which it counts."""
         products, linear, constant = self.expanded(factors)
         products = self.as_squares(products)
-        unit = unit or min(max(map(abs, products.values()), default=1.0), 1.0)
-        for sign in pushed:
-            self.is_convex &= all(first == second and sign * factor < 0 for (first, second), factor in products.items())
+        largest = max(map(abs, products.values()), default=1.0)
+        if all(one == other and sign * factor < 0 for (one, other), factor in products.items() for sign in pushed):
+            sizes = [abs(factor) * self.guess[one] ** 2 for (one, _), factor in products.items()]
+            unit = unit or min(max(sum(sizes) / max(len(sizes), 1), 1e-4 * largest), 1.0)
+            for (one, _), factor in products.items():
+                linear[self.square_beyond_guess(one, math.sqrt(abs(factor) / unit))] = math.copysign(unit, factor)
+                linear[one] += 2 * factor * self.guess[one]
+                constant -= factor * self.guess[one] ** 2
+            products = {}
+        self.is_convex &= not products
+        unit = unit or min(largest, 1.0)
         terms = {variable: factor / unit for variable, factor in linear.items() if factor} | {column: -1.0}
         lower, upper = (-constant / unit if sign in pushed else -sign * math.inf for sign in (1, -1))
-        self.quadratics.append(
-            Quadratic({pair: factor / unit for pair, factor in products.items()}, terms, lower, upper)
-        )
+        if products:
+            self.quadratics.append(
+                Quadratic({pair: factor / unit for pair, factor in products.items()}, terms, lower, upper)
+            )
+        else:
+            self.growing.add_row(terms, lower, upper)
         return unit
+
+    def square_beyond_guess(self, column: int, scale: float) -> int:
+        """A column that is at least (scale * (column - guess))^2."""
+        distance = self.column_for(Affine(((column, scale),), -scale * self.guess[column]))
+        square = self.growing.add_column(0.0, math.inf)
+        self.quadratics.append(Quadratic({(distance, distance): 1.0}, {square: -1.0}, -math.inf, 0.0))
+        for touching in TANGENTS:
+            self.growing.add_row({distance: 2 * touching, square: -1.0}, upper=touching**2)
+        return square
 
     def finished(self) -> Matrix:
         matrix, growing = self.matrix, self.growing

@@ -50,6 +50,9 @@ class Descent:
         self.least_slope = min(steepness, 1.0) or 1.0
         self.penalty = steepness or 1.0
         self.largest_penalty = PENALTY_RANGE * max(self.penalty, 1.0)
+        self.floor = -INFINITY * max(abs(start.objective), 1.0)
+        # Where the objective falls faster than the penalty rises, the merit alone would lead away for good.
+        self.worst_violation = 100 * max(self.violation_at(start.activities), 1.0)
         self.reliefs = 5
         self.is_stuck = False  # no step within the box lessens the violation
 
@@ -58,8 +61,8 @@ class Descent:
         while True:
             point = self.linearized.point
             violation = excess(self.graph, point)
-            if (point.objective < -INFINITY or np.abs(point.place).max() > INFINITY) and self.is_running_away(point):
-                return Ending("unbounded", point)
+            if point.objective < self.floor or np.abs(point.place).max() > INFINITY:
+                return self.run_away(point)
             vertex = self.steered()
             if vertex is None:
                 return self.ending(None, None, self.budget.reason)
@@ -74,6 +77,7 @@ class Descent:
             noise = ROUNDING * float(sizes @ np.abs(point.values))
             trial = merit.trial(self.radius, noise)
             is_taken = trial.achieved + noise >= 1e-8 * max(trial.predicted, 0.0)
+            is_taken = is_taken and self.is_near_enough(trial.point)
             self.budget.note(point, violation, trial.length * is_taken, self.radius)
             idle = idle + 1 if trial.predicted <= noise else 0
             self.adjust(trial, is_taken, noise)
@@ -81,9 +85,11 @@ class Descent:
                 self.relieve(merit, violation)
                 self.linearized = Linearized(Tangent(self.graph, trial.point))
 
-    def is_running_away(self, point: Point) -> bool:
+    def run_away(self, point: Point) -> Ending:
         sizes = self.graph.row_sizes @ np.abs(point.values)
-        return point.objective < -1e10 and bool((self.graph.violations(point.activities) <= 1e-9 * (1 + sizes)).all())
+        if (self.graph.violations(point.activities) <= FEASIBILITY_TOLERANCE + 1e-9 * sizes).all():
+            return Ending("unbounded", point)
+        return self.ending(None, None, "" if self.is_stuck else "the steps ran past 1e20")
 
     def vertex(self, with_objective: bool = True) -> Vertex | None:
         linearized = self.linearized
@@ -95,19 +101,26 @@ class Descent:
         duals = np.zeros(matrix.row_count) if solution.duals is None else solution.duals * unit
         return linearized.vertex(self.box, solution.values, duals)
 
+    def violation_at(self, activities: Numbers) -> float:
+        return float(self.weights @ self.graph.violations(activities))
+
     def left_over(self, vertex: Vertex) -> float:
-        return float(self.weights @ self.graph.violations(self.linearized.activities(vertex.step)))
+        return self.violation_at(self.linearized.activities(vertex.step))
+
+    def is_near_enough(self, point: Point) -> bool:
+        sizes = self.weights @ (self.graph.row_sizes @ np.abs(self.linearized.point.values))
+        return bool(self.violation_at(point.activities) <= self.worst_violation + sizes)
 
     def steered(self) -> Vertex | None:
         """Raise the penalty until the step makes a fair part of the progress toward feasibility that it could."""
-        before = float(self.weights @ self.graph.violations(self.linearized.point.activities))
+        before = self.violation_at(self.linearized.point.activities)
         vertex, self.is_stuck = self.vertex(), False
         if vertex and vertex.is_violated.any():
             best = self.vertex(with_objective=False)
             if best is None:
                 return None
             possible = before - self.left_over(best)
-            self.is_stuck = possible <= 1e-4 * min(self.box, 1.0) * max(before, 1.0)
+            self.is_stuck = bool(best.is_violated.any()) and possible <= 1e-4 * min(self.box, 1.0) * max(before, 1.0)
             while vertex and vertex.is_violated.any() and self.penalty < self.largest_penalty:
                 if best.is_violated.any() and before - self.left_over(vertex) >= 0.1 * possible - 1e-12 * before:
                     break

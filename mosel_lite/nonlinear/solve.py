@@ -12,6 +12,7 @@ from mosel_lite.nonlinear.functions import completed, is_at_a_kink, jumps
 from mosel_lite.nonlinear.local import solve_locally, usual_start
 from mosel_lite.nonlinear.piecewise import PIECEWISE, without_pieces
 from mosel_lite.nonlinear.quadratic import Restatement, is_quadratic
+from mosel_lite.solving.conflicts import infeasible_linear_part
 from mosel_lite.solving.loaded import with_discrete_fixed
 from mosel_lite.solving.mathopt import SolverFailure
 from mosel_lite.solving.matrix import FEASIBILITY_TOLERANCE, Matrix, Numbers, Solution, quiet
@@ -61,8 +62,7 @@ def locally(matrix: Matrix, start: Numbers, budget: Budget, escaping: bool = Tru
     solution.remark, values = ending.reason, ending.point.values
     if ending.status in ("locally infeasible", "unfinished"):
         solution.nearest = values
-        linear_part = matrix.without_objective().changed(terms={})
-        if solve(linear_part, Settings(seconds=budget.seconds_left)).status == "infeasible":
+        if infeasible_linear_part(matrix, budget.seconds_left):
             solution.status, solution.remark = "infeasible", ""
     elif ending.status != "unbounded":
         solution.values = values
@@ -80,9 +80,9 @@ def locally(matrix: Matrix, start: Numbers, budget: Budget, escaping: bool = Tru
 
 def globally(matrix: Matrix, settings: Settings, budget: Budget) -> Solution:
     """SCIP proves the optimum. A local solve gives it a start, and afterwards sharpens its last digits."""
-    restatement = Restatement(matrix)
-    restated = restatement.finished()
-    first = None if matrix.is_discrete else locally(matrix, usual_start(matrix, settings.start), budget, False)
+    relaxed = locally(matrix.relaxed(), usual_start(matrix, settings.start), budget, False)
+    restatement = Restatement(matrix, np.zeros(matrix.column_count) if relaxed.values is None else relaxed.values)
+    restated, first = restatement.finished(), None if matrix.is_discrete else relaxed
     seconds = budget.seconds_left
     if first and first.values is not None:
         columns = set(range(matrix.column_count)) - matrix.terms.keys()
@@ -131,6 +131,7 @@ def better_of(matrix: Matrix, found: Solution, first: Solution, is_convex: bool,
     if found.status == "unbounded" or (
         first.values is None and (found.values is not None or found.status == "infeasible")
     ):
+        found.nearest = first.nearest if found.values is None else None
         return found
     is_sound = found.values is not None and first.values is not None and not is_worse(matrix, found, first, 1e-4)
     if is_sound and found.status == "optimal":

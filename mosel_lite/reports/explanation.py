@@ -10,12 +10,13 @@ import numpy as np
 
 from mosel_lite.datatypes import Kind
 from mosel_lite.diagnostics import Fault, counted
+from mosel_lite.options import UNSOLVABLE
 from mosel_lite.reports.algebra import between
 from mosel_lite.runtime.problem import Problem
 from mosel_lite.runtime.spelling import number, terms_text
 from mosel_lite.runtime.state import Runtime
-from mosel_lite.solving.conflicts import NEGLIGIBLE, Search, runaway_direction
-from mosel_lite.solving.matrix import Matrix, Solution
+from mosel_lite.solving.conflicts import NEGLIGIBLE, Search, infeasible_linear_part, runaway_direction
+from mosel_lite.solving.matrix import FEASIBILITY_TOLERANCE, Matrix, Solution
 
 USUAL_SECONDS = 60.0
 MOST_SHOWN = 50
@@ -61,6 +62,8 @@ class Explanation(NamedTuple):
             if self.conflict
             else "The logical constraints and ordered sets cannot hold."
         )
+        if not (self.conflict or self.is_minimal):
+            heading = "The linear constraints can hold, but no point was found that meets the nonlinear ones too."
         yield heading, [(cause.place, cause.name, cause.text) for cause in self.conflict]
         lines = [
             (
@@ -154,9 +157,29 @@ def seconds_for(runtime: Runtime) -> float:
     return runtime.options.time_limit or USUAL_SECONDS
 
 
+def nearest_miss(runtime: Runtime, problem: Problem, solution: Solution) -> Explanation:
+    """No conflict can be proven among nonlinear constraints, so show those that the nearest point breaks."""
+    matrix, point = solution.matrix, solution.nearest
+    if point is None:
+        hint = "hide some with `sethidden` to narrow it down"
+        raise Fault("the linear constraints can hold together, so nonlinear ones are to blame", hint)
+    activities = matrix.activities(point)
+    moves = activities - np.clip(activities, matrix.row_lower, matrix.row_upper)
+    rows = np.flatnonzero((np.abs(moves) > FEASIBILITY_TOLERANCE) & (matrix.row_numbers >= 0)).tolist()
+    describer = Describer(runtime, problem, matrix, rows)
+    relaxation = tuple(describer.cause(row, float(moves[row])) for row in rows)
+    return Explanation(solution.status, is_minimal=False, relaxation=relaxation, is_smallest=False)
+
+
 def explain(runtime: Runtime, problem: Problem, solution: Solution) -> Explanation:
     matrix = solution.matrix
-    if solution.status not in ("infeasible", "unbounded"):
+    if matrix.terms and solution.status in UNSOLVABLE:
+        if solution.status == "unbounded":
+            raise Fault("an unbounded nonlinear problem cannot be explained", "bound its variables and solve again")
+        if (linear := infeasible_linear_part(matrix, seconds_for(runtime))) is None:
+            return nearest_miss(runtime, problem, solution)
+        matrix = linear
+    elif solution.status not in UNSOLVABLE:
         raise Fault(f"the last solve was {solution.status}, so there is nothing to explain")
     if solution.status == "unbounded":
         step = runaway_direction(matrix, seconds_for(runtime))

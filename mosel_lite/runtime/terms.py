@@ -12,6 +12,9 @@ class Affine(NamedTuple):
     terms: tuple[tuple[int, float], ...]
     constant: float = 0.0
 
+    def at(self, values: Mapping[int, float]) -> float:
+        return sum([factor * values.get(variable, 0.0) for variable, factor in self.terms], self.constant)
+
     def scaled(self, factor: float, shift: float = 0.0) -> Affine:
         terms = tuple((variable, factor * coefficient) for variable, coefficient in self.terms if factor)
         return Affine(terms, factor * self.constant + shift)

@@ -184,3 +184,9 @@ def runaway_direction(matrix: Matrix, seconds: float) -> Numbers | None:
     )
     step = solve(cone, Settings(seconds=seconds)).values
     return None if step is None else step[:count] - step[count:]
+
+
+def infeasible_linear_part(matrix: Matrix, seconds: float | None) -> Matrix | None:
+    """The matrix with its nonlinear terms set free, if even that is infeasible."""
+    linear = matrix.changed(terms={})
+    return linear if solve(linear.without_objective(), Settings(seconds=seconds)).status == "infeasible" else None

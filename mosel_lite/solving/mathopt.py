@@ -126,6 +126,8 @@ def parameters_of(matrix: Matrix, solver: str, settings: Settings) -> Any:
         search.cp_model_presolve = settings.presolve
     elif solver == "scip":
         parameters.gscip.bool_params["misc/catchctrlc"] = False
+        if matrix.quadratics:  # substituting columns would multiply the squares out again
+            parameters.gscip.bool_params.update({"presolving/donotaggr": True, "presolving/donotmultaggr": True})
     elif solver == "pdlp":
         criteria = parameters.pdlp.termination_criteria.simple_optimality_criteria
         criteria.eps_optimal_absolute = criteria.eps_optimal_relative = 1e-9
