@@ -6,7 +6,7 @@ import re
 
 import numpy as np
 import pytest
-from scipy.optimize import brentq, linprog
+from scipy.optimize import brentq, linprog, minimize
 
 
 def number_after(text, output):
@@ -28,6 +28,35 @@ def test_recursion_finds_the_root_of_the_final_balance(run, examples, repayment)
     outcome = run(examples / "recurse.mos", {"REPAYMENT": repayment})
     assert number_after("rate is", outcome.output) == pytest.approx(loan_rate(repayment), abs=1e-7)
     assert "-0.00" not in outcome.output
+
+
+@pytest.mark.parametrize("repayment", [206.6, 215])
+def test_the_direct_form_needs_no_guess(run, examples, repayment):
+    outcome = run(examples / "interest.mos", {"REPAYMENT": repayment})
+    assert number_after("rate is", outcome.output) == pytest.approx(loan_rate(repayment), abs=1e-7)
+
+
+def test_pooling_proves_haverlys_published_profit(run, examples):
+    [solve] = run(examples / "pooling.mos").solves
+    assert (solve.status, solve.objective) == ("optimal", 400)
+
+
+def test_portfolio(run, examples):
+    returns = np.array([0.03, 0.07, 0.11, 0.05])
+    covariance = np.array([[25, 10, 15, 5], [10, 144, 120, 10], [15, 120, 400, -30], [5, 10, -30, 225]])
+    rules = [{"type": "eq", "fun": lambda x: x.sum() - 1}, {"type": "ineq", "fun": lambda x: 100 * returns @ x - 7}]
+
+    def least_variance(held):
+        bounds = [(0, asset in held) for asset in range(4)]
+        found = minimize(
+            lambda x: x @ covariance @ x / 100, np.ones(4) / 4, bounds=bounds, constraints=rules, tol=1e-12
+        )
+        return found.fun / 100 if found.success else math.inf
+
+    expected = [least_variance(range(4)), min(map(least_variance, itertools.combinations(range(4), 2)))]
+    solves = run(examples / "portfolio.mos").solves
+    assert [solve.objective for solve in solves] == pytest.approx(expected)
+    assert {(solve.status, solve.solver) for solve in solves} == {("optimal", "scip")}
 
 
 def test_recursion_is_warm_started(run, examples):

@@ -19,6 +19,7 @@ class Point(NamedTuple):
 
     place: Numbers
     values: Numbers
+    arguments: Numbers
     slopes: Numbers
     curvatures: Numbers
     objective: float  # to be minimised, without its constant
@@ -110,6 +111,7 @@ class Graph:
         self.free = np.setdiff1d(np.arange(size), order)
         count = len(self.free)
         self.selection = csr_array((np.ones(count), (self.free, np.arange(count))), (size, count))
+        self.has_pole = np.isin(self.owners, [column for column in order if has_pole(terms[column])])
         self.walls = walls_of(terms, self.free)
         self.is_curved = np.isin(self.free, self.arguments.indices)
         self.lower, self.upper = matrix.lower[self.free], matrix.upper[self.free]
@@ -122,12 +124,13 @@ class Graph:
 
     def at(self, place: Numbers) -> Point:
         place = np.clip(place, self.lower, self.upper)
-        values, slopes, curvatures = np.zeros(len(self.cost)), np.zeros(len(self.owners)), np.zeros(len(self.owners))
+        values, (arguments, slopes, curvatures) = np.zeros(len(self.cost)), np.zeros((3, len(self.owners)))
         values[self.free] = place
         for batch in self.batches:
-            arguments = batch.arguments @ values + self.constants[batch.span]
-            values[batch.columns], slopes[batch.span], curvatures[batch.span] = batch.derivatives(arguments)
-        return Point(place, values, slopes, curvatures, float(self.cost @ values), self.rows @ values)
+            span = batch.span
+            arguments[span] = batch.arguments @ values + self.constants[span]
+            values[batch.columns], slopes[span], curvatures[span] = batch.derivatives(arguments[span])
+        return Point(place, values, arguments, slopes, curvatures, float(self.cost @ values), self.rows @ values)
 
     def violations(self, activities: Numbers) -> Numbers:
         return np.maximum(np.maximum(self.row_lower - activities, activities - self.row_upper), 0.0)

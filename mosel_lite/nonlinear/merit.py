@@ -54,7 +54,11 @@ class Merit:
         return self.linear_gain(step) - float(step @ self.hessian(step)) / 2
 
     def achieved_gain(self, point: Point) -> float:
-        return self.gain(point.objective - self.point.objective, point.activities) if point.is_defined else -np.inf
+        # Beside a pole, only steps that are too short for the arithmetic would lead away again.
+        is_trapped = (np.abs(point.arguments) < 1e-3 * np.abs(self.point.arguments))[self.graph.has_pole].any()
+        if is_trapped or not point.is_defined:
+            return -np.inf
+        return self.gain(point.objective - self.point.objective, point.activities)
 
     def within_bounds(self, step: Numbers) -> Numbers:
         return np.clip(step, self.linearized.least_step, self.linearized.most_step)

@@ -15,7 +15,7 @@ from mosel_lite.nonlinear.linearized import Linearized
 from mosel_lite.solving.matrix import Numbers
 
 REGULARIZATION = 1e-13  # lets the rows depend on one another
-MOST_GRADIENT_STEPS = 100
+MOST_GRADIENT_STEPS = 50
 EXACT_STEPS = 20  # after these, three digits will do
 
 

@@ -110,7 +110,8 @@ def sharpened(matrix: Matrix, found: Solution, budget: Budget) -> Solution:
     if found.values is None:
         return found
     found.values = completed(matrix, found.values)
-    afterwards = Budget(matrix, Settings(seconds=max(budget.seconds_left or 0, 5.0), round_limit=50))
+    left = budget.seconds_left
+    afterwards = Budget(matrix, Settings(seconds=None if left is None else max(left, 1.0), round_limit=50))
     local = locally(with_discrete_fixed(matrix, found.values), found.values, afterwards, False)
     if local.values is not None and (not is_worse(matrix, local, found, 1e-4) or not meets(matrix, found.values)):
         found.values = local.values

@@ -17,7 +17,7 @@ from mosel_lite.cli.terminal import Terminal, plain_console
 from mosel_lite.diagnostics import CompileError, Diagnostic, Source
 from mosel_lite.files import replace_text
 from mosel_lite.interpreter import Interpreter, Program
-from mosel_lite.options import Listener, Options
+from mosel_lite.options import UNSOLVABLE, Listener, Options
 from mosel_lite.semantics.typed import Expression
 
 if TYPE_CHECKING:
@@ -90,7 +90,7 @@ class Workspace:
 
         solution, earlier = problem.solution, self.announced
         self.screen.show([status_line(solution, earlier, solves)])
-        if solution.status in ("infeasible", "unbounded"):
+        if solution.status in UNSOLVABLE:
             self.screen.show([":why explains it"])
         if solution.values is not None:
             self.announced = solution
