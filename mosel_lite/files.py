@@ -21,6 +21,10 @@ BYTE_ORDER_MARKS = (
 )
 
 
+class Forbidden(Fault):
+    """Ends the run even where a model would only be told that an operation failed."""
+
+
 def detect_encoding(content: bytes) -> str:
     for mark, encoding in BYTE_ORDER_MARKS:
         if content.startswith(mark):
@@ -98,15 +102,36 @@ class Folders:
     def __init__(self, working: Path, model: Path | None = None) -> None:
         self.working = working
         self.model = model
+        self.permitted: list[Path] | None = None  # the only folders that a restricted model may use
         self.found_elsewhere: dict[str, Path] = {}  # the names that led to a file outside the working directory
         self._temporary: Path | None = None
+
+    def restrict(self, folder: Path) -> None:
+        """Keep the model inside a folder, which becomes its working directory."""
+        self.working, self.permitted = folder, [Path(os.path.realpath(folder))]
+
+    def allows(self, path: Path) -> bool:
+        if self.permitted is None:
+            return True
+        real = Path(os.path.realpath(path))
+        return any(real.is_relative_to(folder) for folder in (*self.permitted, self._temporary) if folder)
+
+    def permit(self, path: Path, name: object = None) -> Path:
+        """The path itself, if the model may use it. Links are followed."""
+        if not self.allows(path):
+            raise Forbidden(f"{name or path} is outside the model's folder, which --restricted forbids")
+        return path
+
+    def forbid_if_restricted(self, what: str) -> None:
+        if self.permitted is not None:
+            raise Forbidden(f"--restricted forbids {what}")
 
     @property
     def temporary(self) -> Path:
         if self._temporary is None:
             from tempfile import mkdtemp
 
-            self._temporary = Path(mkdtemp(prefix="mosel-lite-"))
+            self._temporary = Path(os.path.realpath(mkdtemp(prefix="mosel-lite-")))
         return self._temporary
 
     def clean_up(self) -> None:

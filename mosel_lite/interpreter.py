@@ -51,11 +51,17 @@ class Interpreter:
     """Holds one scope, one running state and one set of options. Two interpreters share nothing that changes."""
 
     def __init__(
-        self, options: Options, listener: Listener, output: TextIO, errors: TextIO, given_input: TextIO
+        self,
+        options: Options,
+        listener: Listener,
+        output: TextIO,
+        errors: TextIO,
+        given_input: TextIO,
+        folders: Folders | None = None,
     ) -> None:
         # A Mosel call is a Python call, which takes no room on the C stack.
         sys.setrecursionlimit(max(sys.getrecursionlimit(), limits.CALL_DEPTH + 200))
-        self.folders = Folders(Path())
+        self.folders = folders or Folders(Path())
         library = Library()
         self.checker = new_checker(library, self.folders)
         self.runtime = Runtime(library, Streams(self.folders, output, errors, given_input), options, listener)
@@ -70,6 +76,8 @@ class Interpreter:
         except Fault as fault:
             raise CompileError([fault.diagnostic]) from None
         self.folders.model, self.runtime.model_stem = path.parent, path.stem
+        if self.runtime.options.restricted:
+            self.folders.restrict(path.parent)
         return source
 
     def compile(

@@ -22,6 +22,7 @@ class Options(NamedTuple):
     verbose: bool = False
     stop_before_solving: bool = False
     fast_paths: bool = True
+    restricted: bool = False
 
 
 class Listener:

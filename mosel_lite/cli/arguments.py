@@ -50,10 +50,17 @@ def add_solving(parser: ArgumentParser) -> None:
     parser.add_argument("--verbose", action="store_true", help="show the solver's log")
 
 
+def add_restriction(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--restricted", action="store_true", help="no programs, no environment, and no files outside the model's folder"
+    )
+
+
 def run(parser: ArgumentParser) -> None:
     """Run a Mosel model on OR-Tools."""
     add_model(parser)
     add_solving(parser)
+    add_restriction(parser)
     parser.add_argument("--json", metavar="FILE", help="write the solves and the last solution")
     parser.add_argument("--why", action="store_true", help="explain an infeasible or unbounded solve")
     parser.add_argument("--report", action="store_true", help="show the last solution as tables")
@@ -64,11 +71,13 @@ def run(parser: ArgumentParser) -> None:
 def check(parser: ArgumentParser) -> None:
     """Compile models, without running them or reading their data."""
     parser.add_argument("models", metavar="MODEL", nargs="+")
+    add_restriction(parser)
 
 
 def export(parser: ArgumentParser) -> None:
     """Run a model up to its first solve, and write that problem instead of solving it."""
     add_model(parser)
+    add_restriction(parser)
     parser.add_argument("-o", "--output", metavar="FILE", required=True, help="ends in .lp or .mps")
 
 
