@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from mosel_lite.diagnostics import Fault
+from mosel_lite.diagnostics import Diagnostic, Fault
 
 # UTF-32 comes first because its little-endian mark starts with UTF-16's.
 BYTE_ORDER_MARKS = (
@@ -70,8 +70,18 @@ def unify_line_ends(text: str) -> str:
     return re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text
 
 
+class OneLine(Diagnostic):
+    """For a failure that is not the statement's fault, so that quoting it would not help."""
+
+    def parts(self) -> list[tuple[str, str]]:
+        return super().parts()[:3]
+
+
 def describe_failure(action: str, name: object, error: OSError) -> Fault:
-    return Fault(f"cannot {action} {name}: {(error.strerror or str(error)).lower()}")
+    fault = Fault(f"cannot {action} {name}: {(error.strerror or str(error)).lower()}")
+    if action == "write":
+        fault.diagnostic = OneLine(*fault.diagnostic)
+    return fault
 
 
 def match_case(folder: Path, name: str) -> Path | None:
@@ -108,13 +118,16 @@ class Folders:
 
     def restrict(self, folder: Path) -> None:
         """Keep the model inside a folder, which becomes its working directory."""
-        self.working, self.permitted = folder, [Path(os.path.realpath(folder))]
+        self.working = self.model = Path(os.path.realpath(folder))
+        self.permitted = [self.working]
 
     def allows(self, path: Path) -> bool:
         if self.permitted is None:
             return True
-        real = Path(os.path.realpath(path))
-        return any(real.is_relative_to(folder) for folder in (*self.permitted, self._temporary) if folder)
+        folders = [folder for folder in (*self.permitted, self._temporary) if folder]
+        # A path that leaves and comes back could make folders on its way, or tell which ones exist.
+        stops = (path, *(step for step in path.parents if step.name == ".."))
+        return all(any(map(Path(os.path.realpath(stop)).is_relative_to, folders)) for stop in stops)
 
     def permit(self, path: Path, name: object = None) -> Path:
         """The path itself, if the model may use it. Links are followed."""
@@ -151,11 +164,16 @@ class Folders:
     def find(self, name: str, beside: Path | None = None) -> Path | None:
         """An existing file or folder: in the working directory, or else beside the model."""
         plain = self._plain(name)
-        for folder in (self.working, beside, self.model):
-            if folder and (found := match_case(folder, plain)):
+        if beside and self.permitted is not None:
+            beside = Path(os.path.realpath(beside))
+        folders = [folder for folder in (self.working, beside, self.model) if folder and self.allows(folder / plain)]
+        if not folders:
+            self.permit(self.working / plain, name)
+        for folder in folders:
+            if found := match_case(folder, plain):
                 if folder is not self.working:
                     self.found_elsewhere[name] = found
-                return found
+                return self.permit(found, name)
         return None
 
     def for_reading(self, name: str, beside: Path | None = None) -> Path:
@@ -166,13 +184,16 @@ class Folders:
 
     def for_writing(self, name: str) -> Path:
         """Where a file is written: always relative to the working directory."""
-        name = self._plain(name)
-        path = Path(name)
-        if found := match_case(self.working, name):
-            return found
-        return (match_case(self.working, str(path.parent)) or self.working / path.parent) / path.name
+        plain = Path(self._plain(name))
+        self.permit(self.working / plain, name)
+        path = match_case(self.working, str(plain))
+        path = path or (match_case(self.working, str(plain.parent)) or self.working / plain.parent) / plain.name
+        if self.permitted is not None and Path(os.path.realpath(path)) in (*self.permitted, self._temporary):
+            self.forbid_if_restricted("changing the model's folder itself")
+        return self.permit(path, name)
 
     def environment(self, variable: str) -> str:
+        self.forbid_if_restricted(f"reading the environment variable {variable}")
         return os.environ.get(variable, "")
 
     def read_bytes(self, name: str) -> bytes:
@@ -206,26 +227,32 @@ def portable(name: str) -> str:
 
 
 @contextmanager
-def replacing(path: Path) -> Iterator[Path]:
-    """Give a scratch path to write; it takes the place of `path` only once it is whole."""
-    scratch = None
+def swapped_in(path: Path) -> Iterator[Path]:
+    """Give a scratch path to write; it takes the place of `path` only once it is whole. Raises OSError."""
+    if path.exists() and not path.is_file():
+        yield path  # a device or a pipe cannot be replaced
+        return
+    target = Path(os.path.realpath(path))
+    if target.exists() and not os.access(target, os.W_OK):
+        raise PermissionError(0, "the file is read-only")
+    scratch = target.with_name(f".{os.urandom(6).hex()}{target.suffix}")
     try:
-        if path.exists() and not path.is_file():
-            yield path  # a device or a pipe cannot be replaced
-            return
-        target = Path(os.path.realpath(path))
-        if target.exists() and not os.access(target, os.W_OK):
-            raise PermissionError(0, "the file is read-only")
-        scratch = target.with_name(f".{os.urandom(6).hex()}{target.suffix}")
         yield scratch
         if target.exists():
             scratch.chmod(target.stat().st_mode)
         scratch.replace(target)
+    finally:
+        if os.path.exists(scratch):
+            scratch.unlink()
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    try:
+        with swapped_in(path) as scratch:
+            yield scratch
     except OSError as error:
         raise describe_failure("write", path, error) from None
-    finally:
-        if scratch and os.path.exists(scratch):
-            scratch.unlink()
 
 
 def replace_text(path: Path, text: str, like: bytes = b"") -> None:

@@ -67,17 +67,21 @@ class Interpreter:
         self.runtime = Runtime(library, Streams(self.folders, output, errors, given_input), options, listener)
         self.runtime.find_public = self.value_named
         self.stop: Stop | None = None
+        listener.started(self.runtime.streams)
 
     def read_model(self, name: str) -> Source:
         """Read a model file, whose `.mos` may be left out. Its data is then also looked for beside it."""
         path = Path(name + ".mos" if not os.path.isfile(name) and os.path.isfile(name + ".mos") else name)
         try:
+            if self.runtime.options.restricted:
+                self.folders.restrict(path.parent)
+                self.folders.permit(Path(os.path.realpath(path)), f"the link {path}")
             source = read_source(path, str(path))
         except Fault as fault:
             raise CompileError([fault.diagnostic]) from None
-        self.folders.model, self.runtime.model_stem = path.parent, path.stem
-        if self.runtime.options.restricted:
-            self.folders.restrict(path.parent)
+        if not self.runtime.options.restricted:
+            self.folders.model = path.parent
+        self.runtime.model_stem = path.stem
         return source
 
     def compile(

@@ -10,6 +10,7 @@ from mosel_lite.diagnostics import Diagnostic
 
 if TYPE_CHECKING:
     from mosel_lite.runtime.problem import Problem
+    from mosel_lite.runtime.streams import Streams
     from mosel_lite.solving.matrix import Matrix
 
 SOLVERS = ("auto", "glop", "highs", "scip", "pdlp", "cp-sat")
@@ -27,6 +28,9 @@ class Options(NamedTuple):
 
 class Listener:
     """Hears everything that is not the model's own output. This one ignores it."""
+
+    def started(self, streams: Streams) -> None:
+        pass
 
     def tell(self, diagnostic: Diagnostic) -> None:
         """A warning or a note."""

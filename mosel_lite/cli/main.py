@@ -3,33 +3,46 @@
 from __future__ import annotations
 
 import contextlib
+import errno
 import gc
 import os
 import sys
 from collections.abc import Sequence
+from threading import Lock
 from typing import NoReturn, TextIO
 
 from mosel_lite.cli.arguments import parse_arguments
+from mosel_lite.cli.interrupts import Watch
 from mosel_lite.cli.terminal import Terminal
 from mosel_lite.diagnostics import CompileError, Diagnostic, Fault, MoselError
 
 RUN_ERROR, COMPILE_ERROR, OUR_BUG, INTERRUPTED = 1, 2, 70, 130
 
 
-def main(arguments: Sequence[str]) -> int:
+def main(arguments: Sequence[str], owns_process: bool = False) -> int:
     terminal = Terminal(sys.stderr)
+
+    def interrupted() -> int:
+        with ending:
+            terminal.abandon()
+            terminal.show(Diagnostic("interrupted", severity="note"))
+            # Returning would first free the model's objects, which can take seconds.
+            return leave(INTERRUPTED) if owns_process else INTERRUPTED
+
+    watch, ending = Watch(interrupted), Lock()
     try:
         chosen = parse_arguments(arguments)
+        if owns_process and chosen.command in ("run", "check", "export"):
+            watch.start()
         terminal.quiet = getattr(chosen, "quiet", False)
         from mosel_lite.cli.commands import COMMANDS
 
         status = COMMANDS[chosen.command](chosen, terminal)
         sys.stdout.flush()
-    except SystemExit as ending:
-        return int(ending.code or 0)
+    except SystemExit as request:
+        return int(request.code or 0)
     except KeyboardInterrupt:
-        terminal.show(Diagnostic("interrupted", severity="note"))
-        return INTERRUPTED
+        return interrupted()
     except MoselError as error:
         terminal.show(*error.diagnostics)
         return COMPILE_ERROR if isinstance(error, CompileError) else RUN_ERROR
@@ -40,8 +53,10 @@ def main(arguments: Sequence[str]) -> int:
         terminal.show(Diagnostic("out of memory"))
         return RUN_ERROR
     except Exception as error:
-        if isinstance(error, BrokenPipeError):
-            terminal.show(Diagnostic("cannot write the output: broken pipe"))
+        if watch.is_interrupted:  # an interrupted import can fail in any way
+            return interrupted()
+        if isinstance(error, OSError) and error.errno in (errno.EPIPE, errno.ENOSPC):
+            terminal.show(Diagnostic(f"cannot write the output: {os.strerror(error.errno).lower()}"))
             return RUN_ERROR
         terminal.show_bug(error)
         return OUR_BUG
@@ -68,7 +83,10 @@ def start() -> NoReturn:
     if os.name == "posix":
         with contextlib.suppress(OSError, AttributeError):
             sys.stdout, sys.stderr = shielded(sys.stdout), shielded(sys.stderr)
-    status = main(sys.argv[1:])
+    leave(main(sys.argv[1:], owns_process=True))
+
+
+def leave(status: int) -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         with contextlib.suppress(OSError, AttributeError):
             stream.flush()

@@ -11,7 +11,7 @@ from functools import cached_property
 from threading import Timer
 from typing import TYPE_CHECKING, TextIO
 
-from mosel_lite.diagnostics import Diagnostic
+from mosel_lite.diagnostics import Diagnostic, Fault
 from mosel_lite.options import Listener
 
 if TYPE_CHECKING:
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
     from mosel_lite.reports.explanation import Explanation
     from mosel_lite.runtime.problem import Problem
+    from mosel_lite.runtime.streams import Streams
     from mosel_lite.solving.matrix import Matrix
 
 STYLES = {
@@ -45,6 +46,7 @@ class Terminal(Listener):
         self.stream = stream
         self.quiet = False
         self.spinner: Live | None = None
+        self.streams: Streams | None = None
         self.after_solve: Callable[[Problem], None] = lambda problem: None
 
     @cached_property
@@ -73,6 +75,18 @@ class Terminal(Listener):
             traceback.print_exception(error, file=self.stream)
         hint = "please report it with the model; MOSEL_LITE_DEBUG=1 shows the details"
         self.show(Diagnostic(f"a bug in mosel-lite: {type(error).__name__}: {error}", hint=hint))
+
+    def started(self, streams: Streams) -> None:
+        self.streams = streams
+
+    def abandon(self) -> None:
+        """Do what cannot be left out when the process is about to end in the middle of a run."""
+        if spinner := self.spinner:
+            spinner.stop()
+        if self.streams:
+            with suppress(Fault):
+                self.streams.flush()
+            self.streams.folders.clean_up()
 
     def tell(self, diagnostic: Diagnostic) -> None:
         if not self.quiet:

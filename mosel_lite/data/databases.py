@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import os
 import re
 import sqlite3
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 from mosel_lite.data import sheets
@@ -14,10 +16,13 @@ from mosel_lite.data.ranges import layout_of, split_options
 from mosel_lite.data.tables import Layout, Table, TableReader, rows_of
 from mosel_lite.data.targets import Target
 from mosel_lite.diagnostics import Fault
+from mosel_lite.files import describe_failure
 from mosel_lite.runtime.state import Runtime
 
 TABLE = re.compile(r"\s*(.*?)\s*(?:\((.*)\))?\s*", re.DOTALL)
 STEPS_BETWEEN_SIGNALS = 100_000
+DISK_FAILURES = (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR, sqlite3.SQLITE_CANTOPEN)
+FILE_PRAGMAS = ("temp_store", "temp_store_directory", "data_store_directory", "journal_mode")
 
 
 class DatabaseFault(Fault):
@@ -45,18 +50,45 @@ class Database:
         self.name = name
         folders = runtime.folders
         path = folders.for_reading(name) if must_exist else folders.find(name) or folders.for_writing(name)
+        self.path, self.refused = Path(os.path.realpath(path)), ""
         with self.refusals():
-            self.connection = sqlite3.connect(path.absolute(), isolation_level=None, check_same_thread=False)
+            self.connection = sqlite3.connect(self.path, isolation_level=None, check_same_thread=False)
         # Python hears Ctrl-C only while Python code runs.
         self.connection.set_progress_handler(lambda: 0, STEPS_BETWEEN_SIGNALS)
+        if runtime.options.restricted:
+            self.run("PRAGMA temp_store = MEMORY")
+            if self.run("PRAGMA journal_mode")[0] != [("wal",)]:
+                self.run("PRAGMA journal_mode = MEMORY")
+            self.connection.set_authorizer(self.authorize)
+
+    def authorize(self, action: int, subject: str | None, argument: str | None, *details: object) -> int:
+        """SQLite opens files by itself, for ATTACH, for VACUUM INTO, and wherever some pragmas say."""
+        if action == sqlite3.SQLITE_ATTACH and subject not in ("", ":memory:"):
+            self.refused = "ATTACH and VACUUM INTO"
+        elif action == sqlite3.SQLITE_PRAGMA and (subject or "").lower() in FILE_PRAGMAS and argument is not None:
+            self.refused = f"PRAGMA {subject}"
+        return sqlite3.SQLITE_DENY if self.refused else sqlite3.SQLITE_OK
+
+    def check_companions(self) -> None:
+        folders = self.runtime.folders
+        for ending in ("", "-wal", "-shm"):
+            folders.permit(Path(f"{self.path}{ending}"), self.name + ending)
+        # A journal can name any other file, which SQLite deletes on recovering from it.
+        if os.path.lexists(f"{self.path}-journal"):
+            folders.forbid_if_restricted(f"recovering {self.name} from its journal")
 
     @contextmanager
     def refusals(self) -> Iterator[None]:
         try:
+            self.check_companions()
             yield
         except (sqlite3.Error, OverflowError, ValueError) as error:
+            if self.refused:
+                self.runtime.folders.forbid_if_restricted(self.refused)
             if getattr(error, "sqlite_errorcode", None) == sqlite3.SQLITE_INTERRUPT:
                 raise KeyboardInterrupt from None
+            if getattr(error, "sqlite_errorcode", 0) & 0xFF in DISK_FAILURES:
+                raise describe_failure("write", self.name, OSError(str(error))) from None
             raise DatabaseFault(f"{self.name}: {error}") from None
 
     @contextmanager

@@ -11,13 +11,13 @@ from typing import TYPE_CHECKING, Any, Literal, TypeVar
 
 from mosel_lite.datatypes import RecordType
 from mosel_lite.diagnostics import Diagnostic, Fault, Span
-from mosel_lite.files import looks_misread
+from mosel_lite.files import Forbidden, looks_misread
 from mosel_lite.options import Listener, Options
 from mosel_lite.runtime.makers import RecordMaker
 from mosel_lite.runtime.printing import Printer
 from mosel_lite.runtime.problem import Problem
 from mosel_lite.runtime.sites import CODE_NAME, Origin, Site
-from mosel_lite.runtime.streams import Streams
+from mosel_lite.runtime.streams import Streams, each_despite_faults
 from mosel_lite.runtime.variables import Variables
 
 if TYPE_CHECKING:
@@ -78,9 +78,8 @@ class Runtime:
 
     def finish(self) -> None:
         try:
-            while self.at_end:
-                self.at_end.pop(0)()
-            self.streams.close_all()
+            actions, self.at_end = self.at_end, []
+            each_despite_faults([*actions, self.streams.close_all])
         finally:
             self.folders.clean_up()
 
@@ -89,8 +88,8 @@ class Runtime:
         """Under the control `ioctrl`, a failure in here sets `iostatus` and the model goes on."""
         try:
             yield
-        except Fault:
-            if not self.control("ioctrl"):
+        except Fault as fault:
+            if isinstance(fault, Forbidden) or not self.control("ioctrl"):
                 raise
             self.controls["iostatus"] = 1
 

@@ -3,7 +3,11 @@
 from __future__ import annotations
 
 import io
-from collections.abc import Callable
+import os
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
 from typing import TextIO
 
 from mosel_lite.diagnostics import Fault
@@ -12,35 +16,70 @@ from mosel_lite.files import Folders, describe_failure
 INPUT, OUTPUT, APPEND, ERROR = 0, 2, 4, 8
 # `fwrite` takes a stream's number or a role, so the two must not be confused.
 STANDARD = {INPUT: 16, OUTPUT: 17, ERROR: 18}
+MOST_BYTES_KEPT = 64 * 2**20
+
+
+class WrittenFile:
+    """A file that is written in place, so that it can be watched, and put back as it was if writing fails."""
+
+    def __init__(self, path: Path, append: bool) -> None:
+        self.path = path
+        size = path.stat().st_size if path.is_file() else None
+        self.earlier: tuple[int, bytes] | None = None  # how much of the file stays, and what came after that
+        if size is not None and append:
+            self.earlier = size, b""
+        elif size is not None and size <= MOST_BYTES_KEPT and os.access(path, os.R_OK):
+            self.earlier = 0, path.read_bytes()
+        self.file = path.open("a" if append else "w", encoding="utf-8", errors="replace")
+
+    def restore(self) -> None:
+        with suppress(OSError):
+            self.file.close()
+        if self.earlier:
+            with suppress(OSError), self.path.open("ab") as file:
+                file.truncate(self.earlier[0])
+                file.write(self.earlier[1])
 
 
 class Output:
     """Writes to each of its files: none for `null:`, several for `tee:`."""
 
-    def __init__(self, name: str, files: list[TextIO], owned: list[TextIO]) -> None:
+    def __init__(self, name: str, standard: list[TextIO], owned: list[WrittenFile]) -> None:
         self.name = name
-        self.files = files
+        self.standard = standard
         self.owned = owned
+        self.files = [*(written.file for written in owned), *standard]
+        self.failure: OSError | None = None
 
     def write(self, text: str) -> None:
         try:
+            if self.failure:
+                raise self.failure
             for file in self.files:
                 file.write(text)
         except OSError as error:
-            raise describe_failure("write", self.name, error) from None
+            raise self.failed(error) from None
 
     def flush(self) -> None:
-        self._each(self.files, lambda file: file.flush())
+        try:
+            for file in self.files:
+                file.flush()
+        except OSError as error:
+            raise self.failed(error) from None
 
     def close(self) -> None:
-        self._each(self.owned, lambda file: file.close())
-
-    def _each(self, files: list[TextIO], action: Callable[[TextIO], None]) -> None:
         try:
-            for file in files:
-                action(file)
+            for written in self.owned:
+                written.file.close()
         except OSError as error:
-            raise describe_failure("write", self.name, error) from None
+            raise self.failed(error) from None
+
+    def failed(self, error: OSError) -> Fault:
+        if self.owned:
+            for written in self.owned:
+                written.restore()
+            self.owned, self.files, self.failure = [], self.standard, error
+        return describe_failure("write", self.name, error)
 
 
 class Input:
@@ -69,6 +108,18 @@ class Input:
 
     def close(self) -> None:
         pass
+
+
+def each_despite_faults(actions: Iterable[Callable[[], None]]) -> None:
+    """One stream that fails must not cost the others what was written to them."""
+    first: Fault | None = None
+    for action in actions:
+        try:
+            action()
+        except Fault as fault:
+            first = first or fault
+    if first:
+        raise first
 
 
 class Streams:
@@ -102,15 +153,17 @@ class Streams:
 
     def open_output(self, name: str, append: bool = False) -> Output:
         names = name[4:].split("&") if name.startswith("tee:") else [name]
-        owned: list[TextIO] = []
+        owned: list[WrittenFile] = []
         for part in names:
             if part not in ("", "null:"):
                 try:
-                    owned.append(self.folders.for_writing(part).open("a" if append else "w", encoding="utf-8"))
+                    owned.append(WrittenFile(self.folders.for_writing(part), append))
                 except OSError as error:
+                    for written in owned:
+                        written.restore()
                     raise describe_failure("write", part, error) from None
         standard = self.writer(STANDARD[OUTPUT]).files if "" in names else []
-        return Output(name, [*owned, *standard], owned)
+        return Output(name, standard, owned)
 
     def writer(self, number: int) -> Output:
         stream = self.open_streams.get(number)
@@ -138,17 +191,14 @@ class Streams:
             stream.close()
 
     def flush(self) -> None:
-        for stream in self.open_streams.values():
-            if isinstance(stream, Output):
-                stream.flush()
+        each_despite_faults([stream.flush for stream in self.open_streams.values() if isinstance(stream, Output)])
 
     def close_all(self) -> None:
-        for role, stack in self.stacks.items():
+        for stack in self.stacks.values():
             stack.sort()
-            while len(stack) > 1:
-                self.close(role)
         self._refresh()
-        self.flush()
+        closings = [partial(self.close, role) for role, stack in self.stacks.items() for _ in stack[1:]]
+        each_despite_faults([*closings, self.flush])
 
     def _refresh(self) -> None:
         self.output = self.writer(self.number(OUTPUT))

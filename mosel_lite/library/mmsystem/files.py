@@ -5,13 +5,14 @@ from __future__ import annotations
 import os
 import stat
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
 
 from mosel_lite.datatypes import STRING
 from mosel_lite.diagnostics import Fault
-from mosel_lite.files import portable
+from mosel_lite.files import Forbidden, portable, swapped_in
 from mosel_lite.library.core.controls import working_folder
 from mosel_lite.library.mmsystem.status import Status, reporting
 from mosel_lite.library.mmsystem.text import Text
@@ -45,6 +46,13 @@ def _changeable(runtime: Runtime, name: str) -> Path:
     if not name:
         raise FileNotFoundError(name)
     return runtime.folders.for_writing(name)
+
+
+def _copy(source: Path | str, target: Path | str) -> None:
+    from shutil import copyfileobj
+
+    with open(source, "rb") as original, swapped_in(Path(target)) as scratch, scratch.open("wb") as copy:
+        copyfileobj(original, copy)
 
 
 @module.routine("getsysstat: integer", effects=True)
@@ -91,15 +99,13 @@ def delete_file(runtime: Runtime, name: str) -> None:
 @module.routine("fcopy(source: string, target: string)")
 def copy_file(runtime: Runtime, source: str, target: str) -> None:
     """Copies a file; to the output if the target is empty."""
-    from shutil import copyfile
-
     runtime.streams.flush()
     with reporting(runtime):
         path = existing(runtime, source)
         if not target:
             runtime.streams.output.write(runtime.folders.read_text(source))
         elif target != "null:":
-            copyfile(path, _changeable(runtime, target))
+            _copy(path, _changeable(runtime, target))
 
 
 @module.routine("fmove(source: string, target: string)")
@@ -111,7 +117,7 @@ def move_file(runtime: Runtime, source: str, target: str) -> None:
         old, new = _changeable(runtime, source), _changeable(runtime, target)
         if new.is_dir():
             raise IsADirectoryError(target)
-        move(old, new)
+        move(old, new, _copy)
 
 
 @module.routine("makedir(folder: string)")
@@ -146,7 +152,9 @@ def _matching(runtime: Runtime, root: str, pattern: str, options: int) -> Iterat
         prefix = waiting.pop()
         folder = os.path.join(root, prefix)
         for entry in os.listdir(existing(runtime, folder or ".")):
-            path = runtime.folders.find(os.path.join(folder or ".", entry))
+            path = None
+            with suppress(Forbidden):  # a link that leads outside is not listed
+                path = runtime.folders.find(os.path.join(folder or ".", entry))
             if path is None:
                 continue
             is_folder = path.is_dir()

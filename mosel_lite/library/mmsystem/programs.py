@@ -54,6 +54,7 @@ def start_program(runtime: Runtime, words: list[str]) -> tuple[int, bytes, bytes
     """The only place where a model starts a program. Gives its exit status, its output and its errors."""
     import subprocess
 
+    runtime.folders.forbid_if_restricted("starting a program")
     program = os.path.abspath(existing(runtime, words[0])) if os.path.dirname(words[0]) else words[0]
     names = (*os.environ, *runtime.state(Environment))
     done = subprocess.run(
