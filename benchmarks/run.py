@@ -1,17 +1,23 @@
 """python benchmarks/run.py [--rounds N] [SECTION ...] prints the tables of docs/performance.md."""
 
 import argparse
+import csv
 import math
 import os
 import re
 import shutil
 import statistics
+import subprocess
 import sys
 import tempfile
+import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import data_files
 from measuring import HERE, MODELS, OURS, heading, in_turn, once, row, shown
+
+from mosel_lite.sweep.pool import core_count
 
 SIZES = {"median": 5000, "grid": 900, "join": 20_000}
 INSIDE = [sys.executable, HERE / "inside.py"]
@@ -130,8 +136,31 @@ def nonlinear(rounds):
     row(variables, status, count, statistics.median(1 - float(run.output.split()[0]) / run.seconds for run in runs))
 
 
+def separately(commands, at_a_time):
+    """The seconds that the commands take, and their outputs."""
+    started = time.perf_counter()
+    with ThreadPoolExecutor(at_a_time) as threads:
+        outputs = list(threads.map(lambda command: subprocess.check_output(command, text=True), commands))
+    return time.perf_counter() - started, outputs
+
+
+def sweep(rounds):
+    heading("100 small scenarios", "Separate runs at a time", "Separate runs", "One sweep", "Separate / sweep")
+    model, amounts = HERE.parent / "examples" / "production.mos", range(5, 501, 5)
+    together = in_turn({"": [*OURS, "sweep", model, "WOOD=5..500:5", "--overwrite"]}, rounds)[""].seconds
+    with open("results.csv") as file:
+        swept = {int(line["WOOD"]): float(line["objective"]) for line in csv.DictReader(file)}
+    for at_a_time in sorted({1, core_count()}):
+        seconds, outputs = separately([[*OURS, model, f"WOOD={amount}"] for amount in amounts], at_a_time)
+        for amount, output in zip(amounts, outputs, strict=True):
+            if not math.isclose(float(output.split()[1]), swept[amount], rel_tol=1e-8):
+                sys.exit(f"the sweep and a separate run disagree for WOOD={amount}")
+        row(at_a_time, f"{seconds:.1f} s", f"{together:.1f} s", seconds / together)
+
+
 SECTIONS = {
-    section.__name__: section for section in (optimum, export, load, scaling, tasks, resolving, conflict, nonlinear)
+    section.__name__: section
+    for section in (optimum, export, load, scaling, tasks, resolving, conflict, nonlinear, sweep)
 }
 
 if __name__ == "__main__":

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from argparse import ArgumentParser, ArgumentTypeError, Namespace, RawDescriptionHelpFormatter
 from collections.abc import Sequence
+from pathlib import Path
 
 from mosel_lite import __version__
 from mosel_lite.options import SOLVERS
@@ -14,6 +15,7 @@ commands:
   mosel-lite [run] MODEL [NAME=VALUE ...]     run a model
   mosel-lite check MODEL ...                  compile only
   mosel-lite export MODEL -o FILE             write the first problem as FILE.lp or FILE.mps
+  mosel-lite sweep MODEL NAME=1,2,5..9 ...    run every combination of values, into a CSV file
   mosel-lite [repl] [-i MODEL]                experiment in the REPL
 
 Each takes --help."""
@@ -26,6 +28,12 @@ def seconds(text: str) -> float:
     except ValueError:
         pass
     raise ArgumentTypeError(f"`{text}` is not a positive number of seconds")
+
+
+def positive(text: str) -> int:
+    if text.isdecimal() and int(text) > 0:
+        return int(text)
+    raise ArgumentTypeError(f"`{text}` is not a positive whole number")
 
 
 def setting(text: str) -> tuple[str, str]:
@@ -81,6 +89,26 @@ def export(parser: ArgumentParser) -> None:
     parser.add_argument("-o", "--output", metavar="FILE", required=True, help="ends in .lp or .mps")
 
 
+def sweep(parser: ArgumentParser) -> None:
+    """Run a model for every combination of parameter values, and write a row of CSV for each."""
+    add_model(parser)
+    add = parser.add_argument
+    add("--scenarios", metavar="FILE", type=Path, help="a CSV file with a column for each parameter")
+    add("-o", "--output", metavar="FILE", type=Path, default="results.csv", help="the default is results.csv")
+    add("--collect", metavar="NAME", action="append", default=[], help="one more column: a name or an expression")
+    earlier = parser.add_mutually_exclusive_group()
+    earlier.add_argument("--resume", action="store_true", help="run only the scenarios that are missing or failed")
+    earlier.add_argument("--overwrite", action="store_true", help="replace earlier results")
+    add("--jobs", metavar="N", type=positive, help="scenarios at a time; the default is one for each core")
+    add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    add("--send", metavar="PATH", action="append", default=[], help="one more file, folder or pattern for the cluster")
+    add_solving(parser)
+    add_restriction(parser)
+    parser.epilog = """\
+values:
+  RATE=0.1,0.2   N=10..20   SHARE=0..1:0.25   'CITY=Rome,"Paris, Texas"'"""
+
+
 def repl(parser: ArgumentParser) -> None:
     """Type Mosel and see the results, after running a model if one is given."""
     parser.add_argument("-i", action="store_true", help="run MODEL and stay inside it")
@@ -88,7 +116,7 @@ def repl(parser: ArgumentParser) -> None:
     add_solving(parser)
 
 
-COMMANDS = {command.__name__: command for command in (run, check, export, repl)}
+COMMANDS = {command.__name__: command for command in (run, check, export, sweep, repl)}
 
 
 def names_no_model(arguments: Sequence[str]) -> bool:

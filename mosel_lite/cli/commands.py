@@ -1,4 +1,4 @@
-"""What `run`, `check` and `export` do."""
+"""What the commands do."""
 
 from __future__ import annotations
 
@@ -99,6 +99,12 @@ def export(chosen: Namespace, terminal: Terminal) -> int:
     return 0
 
 
+def sweep(chosen: Namespace, terminal: Terminal) -> int:
+    from mosel_lite.cli.sweep import run_sweep
+
+    return run_sweep(chosen, options_of(chosen), terminal)
+
+
 def repl(chosen: Namespace, terminal: Terminal) -> int:
     from mosel_lite.cli.repl.commands import run_command
     from mosel_lite.cli.repl.loop import Repl
@@ -107,5 +113,5 @@ def repl(chosen: Namespace, terminal: Terminal) -> int:
 
 
 COMMANDS: dict[str, Callable[[Namespace, Terminal], int]] = {
-    action.__name__: action for action in (run, check, export, repl)
+    action.__name__: action for action in (run, check, export, sweep, repl)
 }

@@ -1,0 +1,1 @@
+"""Runs one model for many values of its parameters."""

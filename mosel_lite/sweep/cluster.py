@@ -1,0 +1,124 @@
+"""Runs scenarios on a Dask cluster."""
+
+from __future__ import annotations
+
+import logging
+import os
+import shutil
+import warnings
+from collections import deque
+from collections.abc import Generator, Sequence
+from concurrent.futures import CancelledError
+from contextlib import suppress
+from pathlib import Path
+from queue import Empty, SimpleQueue
+from threading import Thread
+from typing import Any
+
+from distributed import Client, KilledWorker
+
+from mosel_lite import __version__
+from mosel_lite.diagnostics import Diagnostic, Fault
+from mosel_lite.options import Listener
+from mosel_lite.sweep import remote
+from mosel_lite.sweep.bundle import Bundle, travelling_name
+from mosel_lite.sweep.jobs import ERROR, Job, Outcome, Scenario, folder_name
+
+CONNECT_SECONDS, POLL_SECONDS, LEAVE_SECONDS = 10, 0.5, 1
+SAME_EVERYWHERE = "the scheduler and the workers need the same Python, dask and mosel-lite as this machine"
+
+
+class Cluster:
+    def __init__(self, address: str, listener: Listener) -> None:
+        # Dask talks on standard error about what is reported here, or is no fault.
+        logging.disable(logging.CRITICAL)
+        warnings.filterwarnings("ignore", module="distributed|dask")
+        try:
+            self.client: Any = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError, TypeError) as error:
+            raise Fault(f"cannot connect to the scheduler at {address}", notes=[str(error)]) from None
+        self.address = address
+        self.listener = listener
+        self.sweep = f"sweep-{os.urandom(8).hex()}"
+        self.threads: int | None = None
+
+    def count_threads(self) -> int:
+        """Workers come and go."""
+        before, self.threads = self.threads, sum(self.client.nthreads().values())
+        if before != self.threads == 0:
+            self.listener.tell(Diagnostic("the cluster has no workers; waiting for one", severity="note"))
+        return self.threads
+
+    def run(
+        self, job: Job, scenarios: Sequence[Scenario], files: Path, jobs: int | None, bundle: Bundle
+    ) -> Generator[tuple[Scenario, Outcome], None, None]:
+        """Gives the scenarios as they finish."""
+        model = f"/{travelling_name(job.model)}" if os.path.isabs(job.model) else Path(job.model).as_posix()
+        job = job._replace(model=model, working=travelling_name(job.working))
+        try:
+            sent = self.client.submit(remote.receive, bundle, key=f"{self.sweep}-files")
+            suspects = []
+            for scenario, future in self.finished(job, scenarios, sent, jobs):
+                outcome = self.outcome(future, files / folder_name(scenario))
+                if outcome:
+                    yield scenario, outcome
+                else:
+                    suspects.append(scenario)
+            # Dask blames every task that a dying worker held. Alone, only the guilty one fails again.
+            for scenario, future in self.finished(job, suspects, sent, 1):
+                outcome = self.outcome(future, files / folder_name(scenario))
+                yield scenario, outcome or Outcome(ERROR, error="every Dask worker that ran this scenario died")
+        except (CancelledError, OSError):
+            raise Fault(f"lost the scheduler at {self.address}", "add --resume to go on") from None
+
+    def finished(
+        self, job: Job, scenarios: Sequence[Scenario], sent: Any, jobs: int | None
+    ) -> Generator[tuple[Scenario, Any], None, None]:
+        """Only as many are handed over as can run, so that few output files wait in the cluster's memory."""
+        waiting = deque(scenarios)
+        running: dict[str, Scenario] = {}
+        done: SimpleQueue[Any] = SimpleQueue()
+        while waiting or running:
+            room = self.count_threads()
+            while waiting and len(running) < min(room, jobs or room):
+                scenario = waiting.popleft()
+                arguments = self.sweep, __version__, sent, job, scenario
+                future = self.client.submit(remote.run_remotely, *arguments, pure=False)
+                running[future.key] = scenario
+                future.add_done_callback(done.put)
+            with suppress(Empty):
+                future = done.get(timeout=POLL_SECONDS)
+                yield running.pop(future.key), future
+
+    def outcome(self, future: Any, folder: Path) -> Outcome | None:
+        """Fetch a scenario's row and files. None if Dask has given up on it."""
+        try:
+            result: tuple[Outcome, Bundle] = future.result()
+        except KilledWorker:
+            return None
+        except Fault as fault:
+            return Outcome(ERROR, error=f"on the worker: {fault}")
+        except CancelledError:
+            raise
+        except Exception as error:
+            if isinstance(error, OSError) and future.status == "error":
+                return Outcome(ERROR, error=f"on the worker: {error}")
+            raise Fault(f"the cluster cannot run the model: {error}", SAME_EVERYWHERE) from None
+        finally:
+            future.release()
+        outcome, written = result
+        shutil.rmtree(folder, ignore_errors=True)
+        written.unpack(folder)
+        return outcome
+
+    def close(self) -> None:
+        """Dask cannot stop a running task, so the workers are told to. One that is stuck must not hold up Ctrl-C."""
+
+        def leave() -> None:
+            with suppress(Exception):
+                self.client.run(remote.release, self.sweep, on_error="ignore")
+                self.client.close()
+
+        thread = Thread(target=leave, daemon=True)
+        thread.start()
+        thread.join(LEAVE_SECONDS)

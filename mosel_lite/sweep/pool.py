@@ -1,0 +1,52 @@
+"""Runs scenarios on this machine."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Generator, Sequence
+from contextlib import suppress
+from pathlib import Path
+from queue import Empty, SimpleQueue
+from threading import Thread
+
+from mosel_lite.solving.worker import PATIENCE
+from mosel_lite.sweep.jobs import Job, Outcome, Scenario, folder_name
+from mosel_lite.sweep.workers import Crew, Dismissed
+
+
+def core_count() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def run_locally(
+    job: Job, scenarios: Sequence[Scenario], files: Path, jobs: int | None
+) -> Generator[tuple[Scenario, Outcome], None, None]:
+    """Gives the scenarios as they finish. Closing it kills the workers."""
+    crew = Crew()
+    waiting: SimpleQueue[Scenario] = SimpleQueue()
+    finished: SimpleQueue[tuple[Scenario, Outcome] | Exception] = SimpleQueue()
+    for scenario in scenarios:
+        waiting.put(scenario)
+
+    def work() -> None:
+        try:
+            with suppress(Empty, Dismissed):
+                while True:
+                    scenario = waiting.get_nowait()
+                    finished.put((scenario, crew.run(job, scenario, files.absolute() / folder_name(scenario))))
+        except Exception as error:
+            finished.put(error)
+
+    try:
+        for _ in range(min(jobs or core_count(), len(scenarios))):
+            Thread(target=work, daemon=True).start()
+        for _ in scenarios:
+            result = None
+            while result is None:
+                with suppress(Empty):
+                    result = finished.get(timeout=PATIENCE)
+            if isinstance(result, Exception):
+                raise result
+            yield result
+    finally:
+        crew.dismiss()
