@@ -158,6 +158,11 @@ def test_faulty_scenario_file(sweep, text, message):
     assert message in told
 
 
+def test_scenario_file_in_another_code_page(sweep):
+    Path("cases.csv").write_bytes(b"CITY\n" + "Москва".encode("cp1251"))
+    assert "may garble its text" in sweep("--scenarios", "cases.csv")[1]
+
+
 def test_statuses(sweep):
     write_model("""
         if N = 1 then exit(0); end-if

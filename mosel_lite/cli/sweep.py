@@ -33,7 +33,7 @@ def run_sweep(chosen: Namespace, options: Options, terminal: Terminal) -> int:
     with ExitStack() as stack:
         try:
             model = CheckedModel(chosen.model, chosen.collect, options, terminal)
-            scenarios = distinct(combinations(model, chosen.settings, chosen.scenarios), terminal)
+            scenarios = distinct(combinations(model, chosen.settings, chosen.scenarios, terminal), terminal)
             results = results_for(chosen, model, scenarios)
             run = runner_for(chosen, model, scenarios, results, terminal, stack)
             pending = left_to_run(chosen, scenarios, results, terminal)

@@ -6,10 +6,11 @@ import logging
 import os
 import shutil
 import warnings
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Generator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import suppress
+from itertools import islice
 from pathlib import Path
 from queue import Empty, SimpleQueue
 from threading import Thread
@@ -40,14 +41,15 @@ class Cluster:
         self.address = address
         self.listener = listener
         self.sweep = f"sweep-{os.urandom(8).hex()}"
-        self.threads: int | None = None
+        self.had_workers = True
 
-    def count_threads(self) -> int:
-        """Workers come and go."""
-        before, self.threads = self.threads, sum(self.client.nthreads().values())
-        if before != self.threads == 0:
+    def threads(self) -> Counter[str]:
+        """Of each worker. They come and go."""
+        threads: Counter[str] = Counter(self.client.nthreads())
+        if not threads and self.had_workers:
             self.listener.tell(Diagnostic("the cluster has no workers; waiting for one", severity="note"))
-        return self.threads
+        self.had_workers = bool(threads)
+        return threads
 
     def run(
         self, job: Job, scenarios: Sequence[Scenario], files: Path, jobs: int | None, bundle: Bundle
@@ -76,19 +78,22 @@ class Cluster:
     ) -> Generator[tuple[Scenario, Any], None, None]:
         """Only as many are handed over as can run, so that few output files wait in the cluster's memory."""
         waiting = deque(scenarios)
-        running: dict[str, Scenario] = {}
+        running: dict[str, tuple[Scenario, str]] = {}
         done: SimpleQueue[Any] = SimpleQueue()
         while waiting or running:
-            room = self.count_threads()
-            while waiting and len(running) < min(room, jobs or room):
+            free = self.threads() - Counter(worker for _, worker in running.values())
+            # Left to itself, Dask would crowd the scenarios onto the worker that has the files already.
+            for worker in islice(free.elements(), min(len(waiting), jobs - len(running) if jobs else len(waiting))):
                 scenario = waiting.popleft()
                 arguments = self.sweep, __version__, sent, job, scenario
-                future = self.client.submit(remote.run_remotely, *arguments, pure=False)
-                running[future.key] = scenario
+                future = self.client.submit(
+                    remote.run_remotely, *arguments, pure=False, workers=[worker], allow_other_workers=True
+                )
+                running[future.key] = scenario, worker
                 future.add_done_callback(done.put)
             with suppress(Empty):
                 future = done.get(timeout=POLL_SECONDS)
-                yield running.pop(future.key), future
+                yield running.pop(future.key)[0], future
 
     def outcome(self, future: Any, folder: Path) -> Outcome | None:
         """Fetch a scenario's row and files. None if Dask has given up on it."""

@@ -8,15 +8,18 @@ from math import prod
 from pathlib import Path
 
 from mosel_lite.diagnostics import Fault
+from mosel_lite.options import Listener
 from mosel_lite.sweep.checking import CheckedModel
 from mosel_lite.sweep.grid import refuse_too_many, values_of
 from mosel_lite.sweep.jobs import Scenario
 from mosel_lite.sweep.scenario_file import read_scenarios
 
 
-def combinations(model: CheckedModel, settings: Sequence[tuple[str, str]], file: Path | None) -> list[Scenario]:
+def combinations(
+    model: CheckedModel, settings: Sequence[tuple[str, str]], file: Path | None, listener: Listener
+) -> list[Scenario]:
     """The last setting changes fastest."""
-    axes = [read_scenarios(file, model)] if file else []
+    axes = [read_scenarios(file, model, listener)] if file else []
     for name, text in settings:
         model.require_parameter(name)
         if any(name in axis[0] for axis in axes):

@@ -50,8 +50,8 @@ class ScenarioFolders(Folders):
 
     @property
     def working(self) -> Path:
-        """Programs that the model starts write here, and nothing can redirect them."""
-        folder = self.own / self.place_of(self.current)
+        """Programs that the model starts run here, since their writing cannot be redirected."""
+        folder = self.current if self.is_temporary(self.current) else self.own / self.place_of(self.current)
         folder.mkdir(parents=True, exist_ok=True)
         return folder
 

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from mosel_lite.diagnostics import Fault
+from mosel_lite.diagnostics import Diagnostic, Fault
+from mosel_lite.files import looks_misread
+from mosel_lite.options import Listener
 from mosel_lite.sweep.cells import Sheet, read_bytes
 from mosel_lite.sweep.checking import CheckedModel
 from mosel_lite.sweep.jobs import Scenario
@@ -24,8 +26,12 @@ def parameter_named(heading: str, model: CheckedModel) -> str:
     return alike[0] if len(alike) == 1 else heading
 
 
-def read_scenarios(path: Path, model: CheckedModel) -> list[Scenario]:
-    sheet = Sheet(read_bytes(path), str(path))
+def read_scenarios(path: Path, model: CheckedModel, listener: Listener) -> list[Scenario]:
+    content = read_bytes(path)
+    sheet = Sheet(content, str(path))
+    if looks_misread(content):
+        message = f"{path} is not UTF-8, and is read as Windows-1252, which may garble its text"
+        listener.tell(Diagnostic(message, hint="save it as UTF-8", severity="warning"))
     first = header_row(sheet, model) if sheet.rows else 0
     rows = {number: row for number, row in sheet.rows.items() if number > first}
     columns = {
