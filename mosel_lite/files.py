@@ -5,7 +5,7 @@ from __future__ import annotations
 import codecs
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -191,6 +191,10 @@ class Folders:
         if self.permitted is not None and Path(os.path.realpath(path)) in (*self.permitted, self._temporary):
             self.forbid_if_restricted("changing the model's folder itself")
         return self.permit(path, name)
+
+    def entries(self, folder: Path) -> Iterable[str]:
+        """The names in a folder that `find` gave."""
+        return os.listdir(folder)
 
     def environment(self, variable: str) -> str:
         self.forbid_if_restricted(f"reading the environment variable {variable}")

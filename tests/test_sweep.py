@@ -120,7 +120,7 @@ def test_compile_error(sweep):
 
 def test_without_dask(sweep, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    hint = 'mosel-lite: error: --scheduler needs Dask: pip install "mosel-lite[cluster]"\n'
+    hint = 'mosel-lite: error: --scheduler needs Dask: pip install "dask[distributed]"\n'
     assert sweep("N=1", "--scheduler", "unused") == (2, hint)
 
 
@@ -289,6 +289,14 @@ def test_each_scenario_changes_only_its_own_files(sweep, tmp_path, monkeypatch):
             "plan.dat": ["Kept:", "7", "'Back':", f"{number}"],
             f"{outside}/up.txt": ["up", f"{number}"],
         } | {name: [f"{number}"] for name in ("out/new.txt", f"{outside}/far.txt", "here.txt", "made/deep/t.txt")}
+
+
+def test_findfiles_lists_the_originals_and_what_the_scenario_wrote(sweep):
+    Path("old.txt").write_text("")
+    write_model("""declarations names: list of string end-declarations
+        fcopy("old.txt", "new" + N + ".txt"); findfiles(names, "*.txt")""")
+    assert sweep("N=1,2", "--collect", "names")[0] == 0
+    assert column("names") == ['["new1.txt", "old.txt"]', '["new2.txt", "old.txt"]']
 
 
 def test_restricted(sweep):

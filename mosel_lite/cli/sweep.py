@@ -83,7 +83,7 @@ def runner_for(
     if chosen.scheduler is None:
         return run_locally
     if not find_spec("distributed"):
-        raise Fault('--scheduler needs Dask: pip install "mosel-lite[cluster]"')
+        raise Fault('--scheduler needs Dask: pip install "dask[distributed]"')
     from mosel_lite.sweep.bundle import inputs
     from mosel_lite.sweep.cluster import Cluster
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from mosel_lite.files import Folders, describe_failure, match_case
 
-OUTSIDE = "_outside"
+OUTSIDE, OUTPUT, ERRORS = "_outside", "_stdout.txt", "_stderr.txt"
 SQLITE_HEADER = b"SQLite format 3\0"
 
 
@@ -109,6 +109,11 @@ class ScenarioFolders(Folders):
         original = self.permit(spelled(Path(), self.permit(self.original(path), name)), name)
         is_device = os.path.exists(original) and not os.path.isfile(original) and not os.path.isdir(original)
         return original if is_device else self.take(original, name)
+
+    def entries(self, folder: Path) -> set[str]:
+        mine = spelled(self.own, self.place_of(self.original(folder)))
+        added = os.listdir(mine) if mine.is_dir() and not self.is_temporary(folder) else []
+        return {*os.listdir(folder), *added} - ({OUTSIDE, OUTPUT, ERRORS} if mine == self.own else set())
 
     def take(self, original: Path, name: str) -> Path:
         """The scenario's own version of a file. It starts as a copy, since the model may append or update."""

@@ -14,10 +14,8 @@ from mosel_lite.files import describe_failure
 from mosel_lite.interpreter import Interpreter
 from mosel_lite.options import Listener
 from mosel_lite.sweep.collecting import collect
-from mosel_lite.sweep.folders import ScenarioFolders
+from mosel_lite.sweep.folders import ERRORS, OUTPUT, ScenarioFolders
 from mosel_lite.sweep.jobs import ERROR, NOT_SOLVED, Job, Outcome, Scenario, Value
-
-OUTPUT, ERRORS = "_stdout.txt", "_stderr.txt"
 
 
 class Transcript(Listener):

@@ -151,7 +151,7 @@ def _matching(runtime: Runtime, root: str, pattern: str, options: int) -> Iterat
     while waiting:
         prefix = waiting.pop()
         folder = os.path.join(root, prefix)
-        for entry in os.listdir(existing(runtime, folder or ".")):
+        for entry in runtime.folders.entries(existing(runtime, folder or ".")):
             path = None
             with suppress(Forbidden):  # a link that leads outside is not listed
                 path = runtime.folders.find(os.path.join(folder or ".", entry))
