@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from enum import IntEnum
 
+LONGEST_NAME = 500
+
 
 class Type:
     """Types are equal when their names are, except records, which are equal only to themselves."""
@@ -11,20 +13,32 @@ class Type:
     def __init__(self, name: str, identity: object = None) -> None:
         self.name = name
         self._identity = identity or name
+        self._hash = hash(self._identity)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Type) and self._identity == other._identity
+        if not isinstance(other, Type) or self._hash != other._hash:
+            return False
+        # A loop, since comparing deeply nested tuples would overflow the C stack.
+        mine, theirs = self._identity, other._identity
+        while isinstance(mine, tuple) and isinstance(theirs, tuple) and mine[0] == theirs[0]:
+            mine, theirs = mine[1]._identity, theirs[1]._identity
+        return mine == theirs
 
     def __hash__(self) -> int:
-        return hash(self._identity)
+        return self._hash
 
     def __repr__(self) -> str:
         return self.name
 
+    @property
+    def inner_name(self) -> str:
+        """The name as part of another's. It is cut, or deeply nested types would fill the memory with names."""
+        return self.name if len(self.name) <= LONGEST_NAME else self.name[:LONGEST_NAME] + "..."
+
 
 class CollectionType(Type):
     def __init__(self, kind: str, element: Type) -> None:
-        super().__init__(f"{kind} of {element}", (kind, element))
+        super().__init__(f"{kind} of {element.inner_name}", (kind, element))
         self.element = element
 
 
@@ -36,7 +50,7 @@ class SetType(CollectionType):
 class RangeType(SetType):
     def __init__(self) -> None:
         super().__init__(INTEGER)
-        self.name = self._identity = "range"
+        Type.__init__(self, "range")
 
 
 class ListType(CollectionType):
@@ -49,15 +63,17 @@ class ArrayType(Type):
 
     def __init__(self, indices: tuple[Type, ...], element: Type) -> None:
         shape = f"({', '.join(map(str, indices))})" if indices else ""
-        super().__init__(f"array{shape} of {element}", (indices, element))
+        super().__init__(f"array{shape} of {element.inner_name}", (indices, element))
         self.indices = indices
         self.element = element
+        self.leaves = leaves(element)
 
 
 class RecordType(Type):
     def __init__(self, name: str, fields: dict[str, Type]) -> None:
         super().__init__(name, object())
         self.fields = fields
+        self.leaves = {leaf for field in fields.values() for leaf in leaves(field)}
 
 
 INTEGER = Type("integer")
@@ -82,11 +98,12 @@ BLANKS: dict[Type, int | float | str | bool] = {INTEGER: 0, REAL: 0.0, STRING: "
 
 def holds(container: Type, wanted: Type) -> bool:
     """Whether `wanted` is the type itself, or that of a cell or field at any depth."""
-    if isinstance(container, ArrayType):
-        return holds(container.element, wanted)
-    if isinstance(container, RecordType):
-        return any(holds(field, wanted) for field in container.fields.values())
-    return container == wanted
+    return wanted in leaves(container)
+
+
+def leaves(container: Type) -> set[Type]:
+    """Kept with each array and record type, since records that share a type can hold it countless times."""
+    return container.leaves if isinstance(container, ArrayType | RecordType) else {container}
 
 
 class Kind(IntEnum):

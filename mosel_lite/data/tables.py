@@ -22,7 +22,7 @@ from mosel_lite.diagnostics import Fault, counted
 from mosel_lite.runtime.arrays import Array
 from mosel_lite.runtime.copying import positional
 from mosel_lite.runtime.makers import Record, maker_of
-from mosel_lite.runtime.sets import Range, Set
+from mosel_lite.runtime.sets import Range, Set, tuples_of
 
 if TYPE_CHECKING:
     from mosel_lite.runtime.state import Runtime
@@ -216,7 +216,7 @@ class TableReader:
         array, rows = targets[0].value, range(len(self.table.rows))
         if len(array.sets) > 1 and self.width > width and len(rows) > 1:
             first = array.sets[0]
-            outer: Iterator[Any] = product(*(positional(self.runtime, members) for members in array.sets[:-1]))
+            outer: Iterator[Any] = tuples_of([positional(self.runtime, members) for members in array.sets[:-1]])
             if len(array.sets) == 2 and isinstance(first, Range) and not first.final:
                 outer = zip(range(first.members.start if first else 1, 2**62))
             for row in rows:

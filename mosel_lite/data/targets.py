@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import count, product
+from itertools import count
 from numbers import Real
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -13,12 +13,12 @@ from mosel_lite.datatypes import BLANKS, BOOLEAN, INTEGER, LINCTR, MPVAR, REAL, 
 from mosel_lite.runtime.arrays import Array, DenseArray, GrowingArray
 from mosel_lite.runtime.copying import positional
 from mosel_lite.runtime.makers import maker_of
-from mosel_lite.runtime.sets import Range, Set
+from mosel_lite.runtime.sets import Range, Set, tuples_of
 
 if TYPE_CHECKING:
     from mosel_lite.runtime.state import Runtime
 
-NUMBER = re.compile(r"[-+]?(?:(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?|inf(?:inity)?|nan)", re.IGNORECASE)
+NUMBER = re.compile(r"[-+]?(?:(?:[0-9]++\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?|inf(?:inity)?|nan)", re.IGNORECASE)
 TRUTHS = {"true": True, "false": False, "1": True, "0": False}
 WANTED = {INTEGER: "an integer", REAL: "a number", STRING: "a string", BOOLEAN: "true or false"}
 
@@ -98,7 +98,7 @@ def keys_in_order(runtime: Runtime, array: Array) -> Iterator[Any]:
         outer: Iterable[Any] = count(first.members.start if first else 1)
     else:
         outer = positional(runtime, first)
-    return ((index, *rest) for index in outer for rest in product(*inner)) if inner else iter(outer)
+    return ((index, *rest) for index in outer for rest in tuples_of(inner)) if inner else iter(outer)
 
 
 def too_many(array: Array) -> Misfit:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from itertools import count, product
+from itertools import count
 from typing import TYPE_CHECKING, Any
 
 from mosel_lite import limits
@@ -17,7 +17,7 @@ from mosel_lite.diagnostics import Fault, Span, counted
 from mosel_lite.runtime.arrays import Array
 from mosel_lite.runtime.copying import positional
 from mosel_lite.runtime.makers import maker_of
-from mosel_lite.runtime.sets import Range, Set
+from mosel_lite.runtime.sets import Range, Set, tuples_of
 
 if TYPE_CHECKING:
     from mosel_lite.runtime.state import Runtime
@@ -206,6 +206,8 @@ class ValueReader:
             members = array.sets[level]
             if self.grows(members):
                 later: Any = count(start[level] + 1)
+            elif isinstance(members, Range):
+                later = range(start[level] + 1, members.members.stop) if start[level] in members else ()
             else:
                 order = list(positional(self.runtime, members))
                 later = order[order.index(start[level]) + 1 :] if start[level] in members else ()
@@ -216,4 +218,4 @@ class ValueReader:
         inner = [positional(self.runtime, members) for members in array.sets[len(outer) :]]
         if not all(inner):
             raise too_many(array)
-        return (array.key((*outer, *rest)) for rest in product(*inner))
+        return (array.key((*outer, *rest)) for rest in tuples_of(inner))

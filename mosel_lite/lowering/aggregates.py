@@ -10,6 +10,7 @@ from mosel_lite.lowering import linear, python
 from mosel_lite.lowering.loops import iterate, jump
 from mosel_lite.lowering.writer import Writer
 from mosel_lite.runtime.arithmetic import MAX_INT, MAX_REAL
+from mosel_lite.runtime.sets import check_tuples
 from mosel_lite.semantics import typed
 
 
@@ -55,7 +56,17 @@ def quantified(writer: Writer, node: typed.Aggregate) -> str:
     return result
 
 
+def are_fixed(sources: list[typed.Expression], steps: list[typed.Step]) -> bool:
+    """Whether the sets of a loop can be measured before it starts."""
+    indices = {step.symbol for step in steps if isinstance(step, typed.Iterate)}
+    is_plain = all(isinstance(part, typed.Load | typed.Constant | typed.Interval) for part in typed.walk(sources))
+    return is_plain and indices.isdisjoint(typed.symbols_in(sources))
+
+
 def collected(writer: Writer, node: typed.Aggregate) -> str:
+    sources = [step.source for step in node.steps if isinstance(step, typed.Iterate)]
+    if len(sources) == len(node.steps) and are_fixed(sources, node.steps):
+        writer.emit(writer.call(check_tuples, *writer.values(sources)))
     result = writer.variable(python.listed([]))
     with iterate(writer, node.steps, node.body):
         writer.emit(python.method(python.load(result), "append", writer.value(node.body)))

@@ -2,17 +2,27 @@
 
 from __future__ import annotations
 
+from weakref import WeakKeyDictionary
+
 from mosel_lite.datatypes import INTEGER
 from mosel_lite.semantics import typed
 from mosel_lite.semantics.symbols import Symbol
 from mosel_lite.semantics.typed import Expression, defined_as
+
+LARGEST_BOUND = 2**62
+# Constants that are defined by each other would otherwise be worked out once for every path to them.
+_of_constants: WeakKeyDictionary[Symbol, int | None] = WeakKeyDictionary()
 
 
 def least(expression: Expression) -> int | None:
     """A number that the expression is never below."""
     if expression.type != INTEGER:
         return None
-    match defined_as(expression):
+    match expression:
+        case typed.Load(symbol=symbol) if symbol.role == "constant" and symbol.definition:
+            if symbol not in _of_constants:
+                _of_constants[symbol] = least(symbol.definition)
+            return _of_constants[symbol]
         case typed.Constant(value=value):
             return int(value)
         case typed.Load(symbol=symbol) if symbol.role == "index" and symbol.definition:
@@ -29,7 +39,7 @@ def least(expression: Expression) -> int | None:
         case typed.Arithmetic(operator=operator, left=left, right=right):
             first, second = least(left), least(right)
             if first is not None and second is not None and min(first, second) >= 0:
-                return first * second if operator == "*" else 0
+                return min(first * second, LARGEST_BOUND) if operator == "*" else 0
     return None
 
 

@@ -43,6 +43,9 @@ class Subscripted:
         self.layout = shape.layout if shape else None
         self.dynamic = bool(shape and shape.dynamic)
         self.array, *self.indices = writer.values([cell.array, *cell.indices])
+        if self.layout:
+            # Its lists go by the array's own name, also where an index needs statements and the array is held.
+            self.array = writer.value(cell.array)
         if held or (self.layout and typed.has_effects(cell.indices)):
             self.array = writer.simple(self.array)
             self.indices = [

@@ -11,9 +11,10 @@ from mosel_lite.datatypes import BOOLEAN, NUMBERS
 from mosel_lite.lowering import aggregates, expressions, linear, places, python, statements
 from mosel_lite.lowering.nesting import flatten
 from mosel_lite.lowering.writer import Writer
-from mosel_lite.runtime.sites import CODE_NAME
+from mosel_lite.runtime.sites import CODE_NAME, set_memory_aside
 from mosel_lite.runtime.state import Runtime
 from mosel_lite.semantics import typed
+from mosel_lite.semantics.checker import nested_too_deeply
 
 MAIN = "main"
 RULES: dict[type, Callable[..., Any]] = {
@@ -48,8 +49,13 @@ RULES: dict[type, Callable[..., Any]] = {
 def lower(bodies: list[typed.Body], runtime: Runtime) -> CodeType:
     """Code that defines each routine, and the top level as the function MAIN."""
     private = private_scalars(bodies) if runtime.options.fast_paths else set()
-    module = ast.Module([definition(body, runtime, set() if body.routine else private) for body in bodies], [])
-    return compile(ast.fix_missing_locations(module), CODE_NAME, "exec")
+    set_memory_aside()
+    try:
+        module = ast.Module([definition(body, runtime, set() if body.routine else private) for body in bodies], [])
+        return compile(ast.fix_missing_locations(module), CODE_NAME, "exec")
+    except RecursionError:
+        outermost = [statement for body in bodies for statement in body.statements]
+        raise nested_too_deeply(max(outermost, key=typed.depth_of).span) from None
 
 
 def private_scalars(bodies: list[typed.Body]) -> set[str]:

@@ -10,7 +10,7 @@ from typing import Any
 from mosel_lite.diagnostics import Span
 from mosel_lite.lowering import python
 from mosel_lite.lowering.bounds import rising
-from mosel_lite.runtime.sites import Site
+from mosel_lite.runtime.sites import RUNNING, Site
 from mosel_lite.runtime.state import Runtime
 from mosel_lite.semantics import typed
 from mosel_lite.semantics.symbols import Symbol
@@ -44,6 +44,8 @@ class Writer:
         self.floors: dict[Symbol, int] = {}  # what variables are never below, in the statement at hand
         self.temporaries = 0
         self.depth = 0
+        if not runtime.sites:
+            self.new_site(body.span)  # keeps the place of RUNNING
         self.site = self.new_site(body.span)
 
     def new_site(self, span: Span, constraint: str | None = None, cell: ast.expr | None = None) -> int:
@@ -78,7 +80,7 @@ class Writer:
 
     def new_temporary(self) -> str:
         self.temporaries += 1
-        return f"#{self.temporaries}"
+        return f"##{self.temporaries}"  # one `#` would meet the keys of the checker's nameless symbols
 
     def variable(self, value: ast.expr) -> str:
         key = self.new_temporary()
@@ -140,5 +142,16 @@ class Writer:
         for place, statement in enumerate(statements):
             self.floors = floors | rising(statements[place - 1], statement) if place and self.fast_paths else floors
             self.site = self.new_site(statement.span)
+            if statements is self.body.statements and not self.body.routine:
+                self.note_running(statement)
             self.rules[type(statement)](self, statement)
         self.site, self.floors = outer, floors
+
+    def note_running(self, statement: typed.Statement) -> None:
+        """Only a statement that loops or calls can fill the memory."""
+        if any(
+            isinstance(part, typed.Loop | typed.Step | typed.Apply | typed.Invoke) for part in typed.walk(statement)
+        ):
+            sites = self.reference(self.runtime.sites)
+            running = ast.Subscript(sites, ast.Constant(RUNNING), ast.Store())
+            self.emit(ast.Assign([running], python.item(sites, ast.Constant(self.site))))

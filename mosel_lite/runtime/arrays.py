@@ -5,27 +5,31 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, product, repeat
-from math import prod
+from math import log10, prod
 from operator import getitem, setitem
 from typing import TYPE_CHECKING, Any
 
 from mosel_lite import limits
 from mosel_lite.datatypes import BLANKS, ArrayType
 from mosel_lite.diagnostics import Fault
-from mosel_lite.runtime.sets import Range, Set
+from mosel_lite.runtime.sets import Range, Set, size_of
 
 if TYPE_CHECKING:
     from mosel_lite.runtime.makers import Maker
 
+LONGEST_INDEX_BITS = 1000
+
 
 def written(index: Any) -> str:
     """An index as a model would write it."""
+    if isinstance(index, int) and index.bit_length() > LONGEST_INDEX_BITS:
+        return f"about {'-' * (index < 0)}1e{round(log10(abs(index)))}"
     return f'"{index}"' if isinstance(index, str) else str(index).lower() if isinstance(index, bool) else str(index)
 
 
 def describe_set(members: Set) -> str:
     if isinstance(members, Range):
-        text = f"{members.members.start}..{members.members.stop - 1}"
+        text = f"{written(members.members.start)}..{written(members.members.stop - 1)}"
     else:
         shown = [written(member) for member in members.ordered()[:6]]
         text = "{" + ", ".join(shown) + (f", ... {len(members) - 6:,} more" if len(members) > 6 else "") + "}"
@@ -90,7 +94,7 @@ class Array:
         return self.covers(key)
 
     def size(self) -> int:
-        return prod(map(len, self.sets))
+        return prod(map(size_of, self.sets))
 
     def cell_name(self, key: Any) -> str:
         return f"{self.name}({','.join(map(written, self.indices(key)))})"
@@ -114,7 +118,8 @@ class DenseArray(Array):
         self, array_type: ArrayType, sets: Sequence[Set], element: Maker, layout: Sequence[int | None]
     ) -> None:
         super().__init__(array_type, sets, element)
-        check_size(max(self.size(), prod(len(members) or 1 for members in sets)))
+        check_size(prod(size_of(members) or 1 for members in sets))
+        check_nested_size(self.size() * element.cells())
         self.padding = [first or 0 for first in layout]
         self.positions = [
             dict(zip(members, range(len(members)), strict=True)) if first is None else None
@@ -183,6 +188,12 @@ def check_size(cells: int) -> None:
     if cells > limits.DENSE_CELLS:
         message = f"this array would have {cells:,} cells; the limit is {limits.DENSE_CELLS:,}"
         raise Fault(message, "declare it `dynamic`, so that only the cells in use take memory")
+
+
+def check_nested_size(cells: int) -> None:
+    if cells > limits.NESTED_CELLS:
+        message = f"this would have {cells:,} cells and fields in all; the limit is {limits.NESTED_CELLS:,}"
+        raise Fault(message, "declare its arrays `dynamic`, so that only the cells in use take memory")
 
 
 class GrowingArray(dict[Any, Any], Array):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from itertools import count, product
+from itertools import count
 from typing import TYPE_CHECKING, Any
 
 from mosel_lite.datatypes import BLANKS, MPVAR, REAL, ArrayType, SetType
@@ -11,7 +11,7 @@ from mosel_lite.diagnostics import Fault, counted
 from mosel_lite.runtime.arrays import Array, DynamicArray, GrowingArray
 from mosel_lite.runtime.linear import Linear
 from mosel_lite.runtime.makers import Record, maker_of
-from mosel_lite.runtime.sets import Range, Set
+from mosel_lite.runtime.sets import Range, Set, tuples_of
 
 if TYPE_CHECKING:
     from mosel_lite.runtime.sites import Origin
@@ -90,7 +90,7 @@ def fill(runtime: Runtime, origin: Origin, array: Array, values: list[Any], *ind
     if not indices and isinstance(dimensions[0], Range) and not dimensions[0].final and len(dimensions) == 1:
         keys = count(dimensions[0].members.start if dimensions[0] else 0)
     else:
-        keys = dimensions[0] if len(dimensions) == 1 else product(*dimensions)
+        keys = dimensions[0] if len(dimensions) == 1 else tuples_of(dimensions)
     entries = list(zip(keys, values, strict=False))
     if len(entries) < len(values):
         message = f"{counted(len(values), 'value')} given for {counted(len(entries), 'cell')} of {array.name}"

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from itertools import repeat, starmap
+from math import prod
 from typing import TYPE_CHECKING, Any
 
 from mosel_lite.datatypes import BLANKS, MPVAR, RANGE, ArrayType, ListType, RecordType, SetType, Type, holds
-from mosel_lite.runtime.arrays import Array, DenseArray, DynamicArray, GrowingArray
-from mosel_lite.runtime.sets import Range, Set
+from mosel_lite.runtime.arrays import Array, DenseArray, DynamicArray, GrowingArray, check_nested_size
+from mosel_lite.runtime.sets import Range, Set, size_of
 
 if TYPE_CHECKING:
     from mosel_lite.runtime.sites import Origin
@@ -29,12 +30,16 @@ class Maker:
     def make(self) -> Any:
         return self.factory()
 
+    def cells(self) -> int:
+        """How many values a fresh one holds."""
+        return 1
+
     def many(self, count: int) -> Iterable[Any]:
-        return (
-            [self.make()] * count
-            if self.type in BLANKS
-            else list(starmap(self.factory if type(self) is Maker else self.make, repeat((), count)))
-        )
+        if self.type in BLANKS:
+            return [self.make()] * count
+        if type(self) is Maker:
+            return list(starmap(self.factory, repeat((), count)))
+        return [self.make() for _ in range(count)]  # nested types would overflow the C stack through `starmap`
 
     def absent(self) -> Any:
         """What reading a missing cell gives."""
@@ -82,8 +87,13 @@ class RecordMaker(Maker):
     def __init__(self, made: RecordType, *fields: Maker) -> None:
         super().__init__(made)
         self.fields = dict(zip(made.fields, fields, strict=True))
+        self._cells = sum(field.cells() for field in fields)
+
+    def cells(self) -> int:
+        return self._cells
 
     def make(self) -> Record:
+        check_nested_size(self._cells)
         return Record(self, {name: labelled(maker.make(), name) for name, maker in self.fields.items()})
 
     def absent(self) -> Record:
@@ -108,6 +118,11 @@ class ArrayMaker(Maker):
         self.layout = layout
         self.element = element
         self.indices = indices
+        sizes = [size_of(index) for index in indices if isinstance(index, Set)]
+        self._cells = prod(sizes) * element.cells() if layout else 1
+
+    def cells(self) -> int:
+        return self._cells
 
     def _sets(self) -> list[Set]:
         return [index.make() if isinstance(index, Maker) else index for index in self.indices]

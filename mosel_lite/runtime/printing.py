@@ -46,7 +46,7 @@ class Printer:
         if kind is float:
             return self.real(value)
         if kind is int:
-            return integer_text(value)
+            return str(value)
         if kind is bool:
             return "true" if value else "false"
         return self._compound(value)
@@ -55,7 +55,7 @@ class Printer:
         return f"`{self.show(value)}'" if type(value) is str or hasattr(value, "parse") else self.show(value)
 
     def _joined(self, values: Any) -> str:
-        return ",".join(map(self._element, values))
+        return ",".join([self._element(value) for value in values])  # `map` would recurse on the C stack
 
     def _compound(self, value: Any) -> str:
         match value:
@@ -66,19 +66,12 @@ class Printer:
             case list():
                 return f"[{self._joined(value)}]"
             case Array() if value.dynamic:
-                cells = (f"({self._joined((*value.indices(key), cell))})" for key, cell in value.entries())
+                cells = [f"({self._joined((*value.indices(key), cell))})" for key, cell in value.entries()]
                 return f"[{','.join(cells)}]"
             case Array():
                 return f"[{self._joined(cell for _, cell in value.entries())}]"
             case Record():
-                return "[" + " ".join(f"{name}={self._element(field)}" for name, field in value.fields.items()) + "]"
+                return "[" + " ".join([f"{name}={self._element(field)}" for name, field in value.fields.items()]) + "]"
             case Linear():
                 return "<linctr>"
         return value.formatted(self) if hasattr(value, "formatted") else f"<{type(value).__name__.lower()}>"
-
-
-def integer_text(number: int) -> str:
-    try:
-        return str(number)
-    except ValueError:
-        raise OverflowError from None

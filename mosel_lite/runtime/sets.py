@@ -3,9 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from itertools import product
+from math import prod
 from typing import Any
 
+from mosel_lite import limits
 from mosel_lite.diagnostics import Fault
+
+LONG_RANGE = 100_000
 
 
 class Set:
@@ -19,7 +24,7 @@ class Set:
     _ordered: Sequence[Any] | None = None
 
     def __init__(self, elements: Iterable[Any] = ()) -> None:
-        distinct = dict.fromkeys(elements)
+        distinct = dict.fromkeys(listable(elements))
         self.members = dict(zip(distinct, range(len(distinct)), strict=True))
         self._next_rank = len(distinct)
 
@@ -63,11 +68,11 @@ class Set:
             self._next_rank += 1
 
     def extend(self, elements: Iterable[Any]) -> None:
-        for element in elements:
+        for element in listable(elements):
             self.add(element)
 
     def remove(self, elements: Iterable[Any]) -> None:
-        for element in elements:
+        for element in shared(self, elements) if isinstance(elements, Range) else elements:
             if element in self.members:
                 self._change()
                 del self.members[element]
@@ -96,6 +101,11 @@ class Range(Set):
     def rank(self, element: Any) -> Any:
         return element
 
+    def is_subset(self, other: Set) -> bool:
+        if isinstance(other, Range) and self.members:
+            return self.members[0] in other.members and self.members[-1] in other.members
+        return super().is_subset(other)
+
     def copy(self) -> Set:
         return Range(self.members.start, self.members.stop - 1)
 
@@ -106,9 +116,20 @@ class Range(Set):
             first, stop = (members.start, members.stop) if members else (element, element)
             self.members = range(min(first, element), max(stop, element + 1))
 
+    def extend(self, elements: Iterable[Any]) -> None:
+        members = elements.members if isinstance(elements, Range) else elements
+        super().extend((*members[:1], *members[-1:]) if isinstance(members, range) else members)
+
     def remove(self, elements: Iterable[Any]) -> None:
-        gone = set(elements)
-        self.assign([element for element in self.members if element not in gone])
+        gone = set(filter(self.members.__contains__, listable(elements)))
+        first, last = self.members.start, self.members.stop - 1
+        while first in gone:
+            first += 1
+        while last in gone:
+            last -= 1
+        if any(first < element < last for element in gone):
+            raise _gaps()
+        self.assign(Range(first, last) if first <= last else Range())
 
     def assign(self, elements: Collection[Any]) -> None:
         if isinstance(elements, Range):
@@ -116,10 +137,51 @@ class Range(Set):
         else:
             members = range(min(elements, default=0), max(elements, default=-1) + 1)
             if len(members) != len(set(elements)):
-                raise Fault("a range cannot have gaps", "declare it as `set of integer`")
+                raise _gaps()
         if members != self.members:
             self._change()
         self.members = members
+
+
+def _gaps() -> Fault:
+    return Fault("a range cannot have gaps", "declare it as `set of integer`")
+
+
+def size_of(elements: Collection[Any]) -> int:
+    """As `len`, which fails on the longest ranges."""
+    if isinstance(elements, Range):
+        return max(int(elements.members.stop - elements.members.start), 0)
+    return len(elements)
+
+
+def check_tuples(*collections: Collection[Any]) -> None:
+    if (count := prod(map(size_of, collections))) > limits.ELEMENTS:
+        raise Fault(f"this would have {count:,} elements; the limit is {limits.ELEMENTS:,}")
+
+
+def listable(elements: Iterable[Any]) -> Iterable[Any]:
+    """The elements, for storing one by one. A range takes no memory until then, however long it is."""
+    if isinstance(elements, Range):
+        check_tuples(elements)
+    return elements
+
+
+def shared(first: Set, second: Set) -> Iterable[Any]:
+    """The elements of the first set that are in the second, in the order of the first."""
+    if not isinstance(first, Range):
+        return filter(second.members.__contains__, first)
+    if isinstance(second, Range):
+        start, stop = max(first.members.start, second.members.start), min(first.members.stop, second.members.stop)
+        return listable(Range(start, stop - 1))
+    return sorted(filter(first.members.__contains__, second))
+
+
+def tuples_of(dimensions: Sequence[Collection[Any]]) -> Iterator[tuple[Any, ...]]:
+    """As `product`, which would first store every element of a long range."""
+    if all(size_of(members) <= LONG_RANGE or not isinstance(members, Range) for members in dimensions):
+        return product(*dimensions)
+    outermost = dimensions[0] if all(map(size_of, dimensions)) else ()
+    return ((first, *rest) for first in outermost for rest in tuples_of(dimensions[1:]))
 
 
 def frozen(collection: Set, name: str = "") -> Set:

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import ast
+import sys
 from collections.abc import Sequence
 from itertools import groupby
 from traceback import walk_tb
-from types import FrameType
+from types import FrameType, TracebackType
 from typing import Any, NamedTuple
 
 from mosel_lite import limits
@@ -15,7 +16,10 @@ from mosel_lite.runtime.arrays import written
 from mosel_lite.runtime.variables import indexed
 
 CODE_NAME = "<mosel>"
+RUNNING = 0  # this site is a copy of that of the top-level statement, for when memory is too short for a traceback
 MOST_CALLS_SHOWN = 8
+SPARE_BYTES = 8 * 2**20
+_spare_memory: list[bytes] = []
 
 # A site's number, then the indices of the constraint's name, or else the values of the loop indices.
 Origin = tuple[Any, ...]
@@ -38,19 +42,39 @@ class Site(NamedTuple):
         )
 
 
+def set_memory_aside() -> None:
+    """Keep room for the message of a model that takes all the rest. It is never touched, so it costs nothing."""
+    if not _spare_memory:
+        _spare_memory.append(bytes(SPARE_BYTES))
+
+
 def calls_in(error: BaseException, sites: Sequence[Site]) -> list[tuple[FrameType, Site]]:
     """The frames of the model's code that an exception passed through, outermost first."""
-    return [
-        (frame, sites[line]) for frame, line in walk_tb(error.__traceback__) if frame.f_code.co_filename == CODE_NAME
-    ]
+    if isinstance(error, MemoryError):
+        _spare_memory.clear()
+    calls, step = [], error.__traceback__
+    while step:
+        if step.tb_frame.f_code.co_filename == CODE_NAME:
+            calls.append((step.tb_frame, sites[_line_of(step)]))
+        step = step.tb_next
+    # With no memory to extend a traceback, Python starts another.
+    return calls_in(error.__context__, sites) if not calls and isinstance(error.__context__, MemoryError) else calls
+
+
+def _line_of(step: TracebackType) -> int:
+    """The jump that ends a loop's turn can have no line, and Ctrl-C is often heard there. It takes the one before."""
+    lines = (line for start, _, line in step.tb_frame.f_code.co_lines() if start <= step.tb_lasti and line)
+    return step.tb_lineno or [RUNNING, *lines][-1]
 
 
 def explain(error: BaseException, sites: Sequence[Site]) -> Diagnostic | None:
     """The message for an exception from running code, or None if it is a bug of ours."""
     calls = calls_in(error, sites)
-    in_model_code = bool(calls) and [*walk_tb(error.__traceback__)][-1][0] is calls[-1][0]
+    in_model_code = bool(calls) and [frame for frame, _ in walk_tb(error.__traceback__)][-1:] == [calls[-1][0]]
     diagnostic = _cause(error, *calls[-1]) if in_model_code else None
     diagnostic = diagnostic or _general_cause(error)
+    if diagnostic and not calls and isinstance(error, MemoryError) and sites:
+        return diagnostic._replace(span=sites[RUNNING].span)
     if diagnostic is None or not calls:
         return diagnostic
     return diagnostic._replace(
@@ -80,6 +104,10 @@ def _general_cause(error: BaseException) -> Diagnostic | None:
             return Diagnostic("division by zero")
         case OverflowError():
             return Diagnostic("a number is too large")
+        case ValueError() if "integer string conversion" in str(error):
+            return Diagnostic(f"a number is too large: it has more than {sys.get_int_max_str_digits():,} digits")
+        case TypeError() if "unhashable type: 'list'" in str(error):
+            return Diagnostic("a list cannot be an element of a set, or an index", hint="use a list of lists")
         case RecursionError():
             return Diagnostic(f"calls nest more than {limits.CALL_DEPTH:,} deep", hint="does the recursion ever end?")
         case MemoryError():

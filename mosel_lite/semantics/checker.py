@@ -26,6 +26,10 @@ def require_known(*expressions: Expression) -> None:
         raise AlreadyReported
 
 
+def nested_too_deeply(span: Span) -> CompileError:
+    return CompileError([Diagnostic("statements or types nest too deeply here", span)])
+
+
 class Frame:
     """The routine being checked, or the top level."""
 
@@ -63,6 +67,9 @@ class Checker:
         self.module_refused = False
         self.previous: nodes.Node | None = None  # the statement above the one being checked, in the same block
         self.depth = 0
+        self.choices: dict[tuple[object, ...], Any] = {}  # the overloads that have been picked
+        self.loops = 0
+        self.inner_includes = 0
 
     def report(self, fault: Fault, span: Span) -> None:
         self.messages.append(fault.diagnostic._replace(span=fault.diagnostic.span or span))
@@ -104,18 +111,27 @@ class Checker:
         checked: list[Statement] = []
         for previous, statement in zip([None, *block], block, strict=False):
             self.previous = previous
-            with self.recovering(statement.span):
-                checked += self.rules[type(statement)](self, statement)
+            try:
+                with self.recovering(statement.span):
+                    checked += self.rules[type(statement)](self, statement)
+            except RecursionError:
+                raise nested_too_deeply(statement.span) from None
         return checked
+
+    def enter_loop(self, span: Span) -> None:
+        """Count a `while`, a `repeat` or an index, until the present scope ends."""
+        self.loops += 1
+        if self.loops > limits.LOOP_DEPTH:
+            raise CompileError([Diagnostic(f"loops and their indices nest more than {limits.LOOP_DEPTH:,} deep", span)])
 
     @contextmanager
     def inner_scope(self) -> Iterator[None]:
-        outer = self.scope
+        outer, loops = self.scope, self.loops
         self.scope = Scope(outer)
         try:
             yield
         finally:
-            self.scope = outer
+            self.scope, self.loops = outer, loops
 
     def block(self, block: list[nodes.Node]) -> list[Statement]:
         with self.inner_scope():

@@ -51,7 +51,7 @@ def cost(checker: Checker, given: Type, wanted: Type) -> int | None:
         if wanted.indices in ((), given.indices) and wanted.element in (ANY, given.element):
             return TO_ANY - 1 if wanted.element == ANY else SAME_OBJECT
         return None
-    if any((given, wanted) in part.conversions for part in checker.library.parts):
+    if any((given, wanted) in part.conversions for part in checker.library.parts if part.conversions):
         return MODULE_CONVERSION + WIDENINGS.get((given, LINCTR), 0)
     return WIDENINGS.get((given, wanted))
 

@@ -22,7 +22,7 @@ from mosel_lite.datatypes import (
 )
 from mosel_lite.diagnostics import Fault, Span, counted, did_you_mean
 from mosel_lite.runtime.copying import duplicate
-from mosel_lite.runtime.sets import Set
+from mosel_lite.runtime.sets import Set, listable
 from mosel_lite.semantics import operators, typed
 from mosel_lite.semantics.advice import undefined
 from mosel_lite.semantics.checker import AlreadyReported, Checker, loaded, require_known
@@ -210,7 +210,7 @@ def collection(checker: Checker, node: nodes.Collection) -> Expression:
 
 
 def spliced(*parts: Set | list[int]) -> list[int]:
-    return [element for part in parts for element in part]
+    return [element for part in parts for element in listable(part)]
 
 
 def kept(value: Expression) -> Expression:

@@ -80,12 +80,15 @@ def _match(
 def try_call(checker: Checker, name: str, arguments: list[Expression], span: Span) -> Expression | None:
     """The cheapest overload. On a tie the model's own comes before a built-in, and an earlier before a later."""
     given = [argument.type for argument in arguments]
-    matches = [
-        (match, overload) for overload in overloads(checker, name) if (match := _match(checker, overload, given))
-    ]
-    if not matches:
+    candidates = overloads(checker, name)
+    # A long chain of one operator asks the same question for every term.
+    question = (*given, *candidates, len(checker.library.parts))
+    if question not in checker.choices:
+        matches = [(match, overload) for overload in candidates if (match := _match(checker, overload, given))]
+        checker.choices[question] = min(matches, key=lambda found: found[0][0], default=None)
+    if (choice := checker.choices[question]) is None:
         return None
-    (_, parameters, result), overload = min(matches, key=lambda found: found[0][0])
+    (_, parameters, result), overload = choice
     passed = [
         converted(checker, editable(argument) if parameter.changed else argument, parameter.type)
         for argument, parameter in zip(arguments, parameters, strict=True)

@@ -54,6 +54,11 @@ def use_module(checker: Checker, name: str) -> None:
 
 
 def include(checker: Checker, word: nodes.Name) -> list[Statement]:
+    # Files that each include the next twice stay within the depth, and would take for ever.
+    checker.inner_includes += bool(checker.including)
+    if checker.inner_includes > limits.INNER_INCLUDES:
+        message = f"included files include others more than {limits.INNER_INCLUDES:,} times"
+        raise CompileError([Diagnostic(message, word.span)])
     name = re.sub(r"\$\{(\w+)\}", lambda found: checker.folders.environment(found[1]), word.name)
     refused_before, checker.module_refused = checker.module_refused, True  # until it loads, any name may be in it
     path = included_file(checker, name, word.span)

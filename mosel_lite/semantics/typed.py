@@ -238,6 +238,16 @@ def walk(*roots: Any) -> Iterator[Typed]:
             pending += item
 
 
+def depth_of(root: Typed) -> int:
+    depth = 0
+    level: list[Any] = [root]
+    while level:
+        groups = [vars(item).values() if isinstance(item, Typed) else item for item in level]
+        level = [part for group in groups for part in group if isinstance(part, Typed) or type(part) in (list, tuple)]
+        depth += 1
+    return depth
+
+
 def has_effects(*roots: Any) -> bool:
     return any(
         isinstance(part, Invoke | Statement) or (isinstance(part, Apply) and part.effects) for part in walk(*roots)

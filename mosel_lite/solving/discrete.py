@@ -37,6 +37,8 @@ def add_discrete(runtime: Runtime, matrix: Matrix, rows: Rows, types: Positions)
     for column in special:
         constraint = problem.constraint(int(types[column]))
         limit = -constraint.constant / next(iter(constraint.terms().values()))
+        if math.isinf(limit):
+            raise runtime.fault_at(constraint.origin or (), f"the limit in this constraint is {limit:g}")
         (partly_integer if constraint.kind == Kind.PINT else semi_continuous)(growing, column, limit)
     for extension in problem.extensions.values():
         extension.add_to(runtime, growing)

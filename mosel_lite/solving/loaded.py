@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from mosel_lite.datatypes import Kind
 from mosel_lite.solving.growing import Growing
 from mosel_lite.solving.matrix import Matrix, Numbers, Positions
 from mosel_lite.solving.rows import merged
@@ -39,10 +40,15 @@ class Loaded:
         self.is_edited = True
         return True
 
-    def set_side(self, row_number: int, value: float) -> bool:
+    def set_side(self, row_number: int, kind: int, value: float) -> bool:
         matrix = self.matrix
-        shift = np.where(matrix.row_numbers == row_number, value - matrix.right_hand_sides(), 0.0)
-        self.matrix = matrix.changed(row_lower=matrix.row_lower + shift, row_upper=matrix.row_upper + shift)
+        with np.errstate(all="ignore"):
+            shift = np.where(matrix.row_numbers == row_number, value - matrix.right_hand_sides(), 0.0)
+            lower, upper = matrix.row_lower + shift, matrix.row_upper + shift
+        # An infinite side cannot be shifted, so there the relation says which side takes the value.
+        for row in np.flatnonzero(~np.isfinite(shift)):
+            lower[row], upper[row] = -np.inf if kind == Kind.LEQ else value, np.inf if kind == Kind.GEQ else value
+        self.matrix = matrix.changed(row_lower=lower, row_upper=upper)
         self.is_edited = True
         return row_number in matrix.row_numbers
 

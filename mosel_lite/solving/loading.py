@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from mosel_lite.datatypes import Kind
-from mosel_lite.diagnostics import Fault
+from mosel_lite.runtime.arithmetic import MAX_REAL
 from mosel_lite.runtime.linear import Linear
-from mosel_lite.runtime.problem import Problem
+from mosel_lite.runtime.sites import Origin
 from mosel_lite.runtime.terms import reached
 from mosel_lite.solving.discrete import add_discrete
 from mosel_lite.solving.loaded import Loaded, Objective
@@ -21,35 +21,60 @@ if TYPE_CHECKING:
     from mosel_lite.runtime.state import Runtime
 
 
-def terms_of(objective: Linear) -> Objective:
-    variables, costs = merged(np.array(objective.variables, np.int64), np.array(objective.coefficients, np.float64))
-    return variables[variables > 0], costs[variables > 0], float(objective.constant)
+def terms_of(runtime: Runtime, objective: Linear) -> Objective:
+    origin = objective.origin or ()
+    try:
+        costs, constant = np.array(objective.coefficients, np.float64), float(objective.constant)
+    except OverflowError:
+        raise runtime.fault_at(origin, "a number in the objective is too large") from None
+    variables, costs = merged(np.array(objective.variables, np.int64), costs)
+    return variables[variables > 0], costs[variables > 0], constant
 
 
-def current_rows(problem: Problem) -> Rows:
+def current_rows(runtime: Runtime) -> Rows:
+    problem = runtime.problem
     rows = problem.rows or Rows()
     if not rows.is_whole:
         rows, problem.edited = Rows(), dict(problem.named)
     problem.rows = rows
-    rows.update(problem)
+    try:
+        rows.update(problem)
+    except OverflowError:
+        # A named constraint keeps its integers as they are, so only now do they have to fit in a real.
+        for constraint in problem.edited.values():
+            if any(abs(number) > MAX_REAL for number in (constraint.constant, *constraint.coefficients)):
+                raise runtime.fault_at(constraint.origin or (), "a number in this constraint is too large") from None
+        raise
     return rows
 
 
 def snapshot(runtime: Runtime, objective: Linear, extra: Collection[int] = ()) -> Matrix:
     """The current problem as it stands, without loading it."""
-    return Loader(runtime, current_rows(runtime.problem)).matrix(terms_of(objective), extra)
+    return Loader(runtime, current_rows(runtime)).matrix(terms_of(runtime, objective), objective.origin or (), extra)
 
 
 def load(runtime: Runtime, objective: Linear, force: bool = False, extra: Collection[int] = ()) -> Loaded:
     """Load the current problem, unless neither it nor the objective has changed."""
-    problem, terms = runtime.problem, terms_of(objective)
-    rows, loaded = current_rows(problem), problem.loaded
+    problem, terms = runtime.problem, terms_of(runtime, objective)
+    rows, loaded = current_rows(runtime), problem.loaded
     problem.objective = objective
     if loaded and not (force or extra) and loaded.version == problem.version and loaded.has_objective(terms):
         return loaded
     problem.loaded = None
-    problem.loaded = Loaded(Loader(runtime, rows).matrix(terms, extra), terms, problem.version)
+    problem.loaded = Loaded(Loader(runtime, rows).matrix(terms, objective.origin or (), extra), terms, problem.version)
     return problem.loaded
+
+
+def check_edits(runtime: Runtime, loaded: Loaded) -> None:
+    """Report a bad number that `setmatcoeff` has put into the loaded problem, at its constraint."""
+    if not loaded.is_edited:
+        return
+    matrix = loaded.matrix
+    is_bad = np.isnan(matrix.row_lower) | np.isnan(matrix.row_upper)
+    is_bad[matrix.entry_rows[~np.isfinite(matrix.entry_values)]] = True
+    for row in matrix.row_numbers[is_bad][:1].tolist():
+        message = "`setmatcoeff` has given this constraint an infinite coefficient, or a value that is not a number"
+        raise runtime.fault_at(runtime.problem.origin(row), message)
 
 
 def unlimited(numbers: Numbers) -> Numbers:
@@ -82,7 +107,7 @@ class Loader:
         self.row_lower = np.where(rows.kinds == Kind.LEQ, -np.inf, low_side)
         self.row_upper = np.where(rows.kinds == Kind.GEQ, np.inf, side)
 
-    def check_numbers(self, objective: Objective) -> None:
+    def check_numbers(self, objective: Objective, origin: Origin) -> None:
         runtime, problem = self.runtime, self.runtime.problem
         for place in np.flatnonzero(~(np.abs(self.values) < INFINITY))[:1].tolist():
             variable = int(self.entry_variables[place])
@@ -97,14 +122,16 @@ class Loader:
         variables, costs, constant = objective
         for place in np.flatnonzero(~(np.abs(costs) < INFINITY))[:1].tolist():
             name = runtime.variables.name(int(variables[place]))
-            raise Fault(
-                f"the coefficient of {name} in the objective is {costs[place]:g}", "it must be a number below 1e20"
+            raise runtime.fault_at(
+                origin,
+                f"the coefficient of {name} in the objective is {costs[place]:g}",
+                "it must be a number below 1e20",
             )
         if not np.isfinite(constant):
-            raise Fault(f"the constant of the objective is {constant:g}")
+            raise runtime.fault_at(origin, f"the constant of the objective is {constant:g}")
 
-    def matrix(self, objective: Objective, extra: Collection[int]) -> Matrix:
-        self.check_numbers(objective)
+    def matrix(self, objective: Objective, origin: Origin, extra: Collection[int]) -> Matrix:
+        self.check_numbers(objective, origin)
         extensions = list(self.runtime.problem.extensions.values())
         wanted = [*extra, *(variable for extension in extensions for variable in extension.variables())]
         if self.terms:

@@ -32,9 +32,12 @@ class Formula(NamedTuple):
     active: bool = True
 
     def variables(self) -> Iterator[int]:
-        yield from self.relation.terms() if self.relation else (self.variable,)
-        for part in self.parts:
-            yield from part.variables()
+        # Not recursive, since a formula that is built up in a loop is deep.
+        waiting = [self]
+        while waiting:
+            formula = waiting.pop()
+            yield from formula.relation.terms() if formula.relation else (formula.variable,)
+            waiting += reversed(formula.parts)
 
 
 class Enforcer:

@@ -99,6 +99,14 @@ def load_tables() -> Tables:
     return tables
 
 
+def passes_on(rule: Rule) -> bool:
+    """Whether the rule's node is that of its one part."""
+    is_single = (
+        len(rule.expansion) == 1 and not rule.expansion[0].is_term and not rule.expansion[0].name.startswith("_")
+    )
+    return is_single and rule.options.expand1 and not rule.alias and not rule.options.empty_indices
+
+
 class Grammar:
     def __init__(self) -> None:
         self._terminals, rules, self._actions, self._first_states, self._last_states = load_tables()
@@ -106,6 +114,17 @@ class Grammar:
         builder: Any = ParseTreeBuilder
         callbacks = builder(rules, Tree, maybe_placeholders=True).create_callback(Builder())
         self._reductions = [(len(rule.expansion), str(rule.origin.name), callbacks[rule]) for rule in rules]
+        self._idle = {~position for position, rule in enumerate(rules) if passes_on(rule)}
+        self._shortcuts: dict[tuple[int, int, str], int] = {}
+
+    def _past_idle(self, below: int, state: int, terminal: str) -> int:
+        """The state after a run of rules that only pass a node on, as a dozen do for each number in a list."""
+        key = below, state, terminal
+        if key not in self._shortcuts:
+            while (action := self._actions[state].get(terminal, 0)) in self._idle:
+                state = self._actions[below][self._reductions[~action][1]]
+            self._shortcuts[key] = state
+        return self._shortcuts[key]
 
     def begin(self, start: str) -> Stack:
         return self._first_states[start], None
@@ -117,6 +136,9 @@ class Grammar:
         while (action := actions[top[0]].get(terminal)) is not None:
             if action >= 0:
                 return action, top
+            if action in self._idle:
+                top = self._past_idle(top[1][0], top[0], terminal), top[1]
+                continue
             size, name = self._reductions[~action][:2]
             for _ in range(size):
                 top = top[1]
@@ -132,6 +154,9 @@ class Grammar:
         for token in tokens:
             terminal = self._terminals.get(token.kind, token.kind)
             while (action := actions[states[-1]][terminal]) < 0:
+                if action in self._idle:
+                    states[-1] = self._past_idle(states[-2], states[-1], terminal)
+                    continue
                 size, name, callback = self._reductions[~action]
                 kept = len(values) - size
                 values[kept:] = [callback(values[kept:])]

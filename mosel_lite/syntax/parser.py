@@ -39,7 +39,9 @@ def read_source(path: Path, name: str) -> Source:
     except OSError as error:
         raise describe_failure("read", name, error) from None
     if len(content) > limits.SOURCE_BYTES:
-        raise Fault(f"{name} is larger than {limits.SOURCE_BYTES >> 20} MB", "move its data to a data file")
+        text = content.decode(errors="replace")
+        span = Span(Source(name, text), len(text) - 1, len(text))
+        raise Fault(f"{name} is larger than {limits.SOURCE_BYTES >> 20} MB", "move its data to a data file", span)
     return Source(name, decode(content, name))
 
 

@@ -45,7 +45,7 @@ def spread(column: Any, size: int) -> Any:
 
 
 def exact(integers: Any) -> Any:
-    if np.size(integers) and max(-np.min(integers), np.max(integers)) >= LARGEST_INTEGER:
+    if np.size(integers) and (np.min(integers) <= -LARGEST_INTEGER or np.max(integers) >= LARGEST_INTEGER):
         raise Unsuitable
     return integers
 

@@ -1,5 +1,7 @@
 from __future__ import annotations
 
+import math
+
 from mosel_lite.datatypes import Kind
 from mosel_lite.diagnostics import Fault
 from mosel_lite.library.table import Module
@@ -59,6 +61,8 @@ def set_type(runtime: Runtime, origin: Origin, constraint: Linear, kind: int) ->
 @module.routine("setrange(&C: linctr, lower: real, upper: real)")
 def set_range(runtime: Runtime, origin: Origin, constraint: Linear, lower: float, upper: float) -> None:
     """Keeps the expression, constant included, between two bounds."""
+    if lower <= -1e20 and math.isnan(upper):
+        runtime.warn("the upper end of this range is not a number, and counts as no bound")
     if upper >= 1e20 or lower <= -1e20:
         kind = Kind.LEQ if upper < 1e20 else Kind.GEQ
         constraint.constant -= upper if kind == Kind.LEQ else lower
@@ -129,6 +133,8 @@ def _make_ordered_set(
 ) -> None:
     # Only the order of the weights matters, and a weight of zero must not lose its member.
     distinct = sorted({weights.coefficient(member) for member in members})
+    if any(map(math.isnan, distinct)):
+        runtime.warn("a weight of this set is not a number, so the order of its members is arbitrary")
     ranks = {weight: float(rank) for rank, weight in enumerate(distinct, 1)}
     runtime.problem.define(
         target, list(members), [ranks[weights.coefficient(member)] for member in members], 0.0, kind, origin

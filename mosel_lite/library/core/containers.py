@@ -9,7 +9,7 @@ from mosel_lite.diagnostics import Fault, counted
 from mosel_lite.library.table import Module
 from mosel_lite.runtime.arrays import describe_set
 from mosel_lite.runtime.copying import duplicate
-from mosel_lite.runtime.sets import Range, Set
+from mosel_lite.runtime.sets import Range, Set, listable, shared, size_of
 
 module = Module("core", "Sets, lists and arrays")
 
@@ -30,24 +30,30 @@ module.define("reset(&S: set of any)", lambda members: members.assign(()), "Empt
 module.define("reset(&L: list of any)", list.clear, "")
 module.define("reset(&a: array of any)", lambda array: array.empty(), "")
 
-module.define("+(a: set of T, b: set of T): set of T", lambda first, second: Set(chain(first, second)), "")
 module.define(
-    "*(a: set of T, b: set of T): set of T", lambda first, second: Set(filter(second.members.__contains__, first)), ""
+    "+(a: set of T, b: set of T): set of T", lambda first, second: Set(chain(listable(first), listable(second))), ""
 )
-module.define(
-    "-(a: set of T, b: set of T): set of T", lambda first, second: Set(e for e in first if e not in second.members), ""
-)
+module.define("*(a: set of T, b: set of T): set of T", lambda first, second: Set(shared(first, second)), "")
 module.define("+=(&a: set of T, b: set of T)", lambda first, second: first.extend(second), "")
 module.define("-=(&a: set of T, b: set of T)", lambda first, second: first.remove(second), "")
-module.define("<=(a: set of T, b: set of T): boolean", Set.is_subset, "")
+module.define("<=(a: set of T, b: set of T): boolean", lambda first, second: first.is_subset(second), "")
 module.define(">=(a: set of T, b: set of T): boolean", lambda first, second: second.is_subset(first), "")
 module.define(["=(a: set of T, b: set of T): boolean", "=(a: list of T, b: list of T): boolean"], operator.eq, "")
 module.define("+(a: list of T, b: list of T): list of T", lambda first, second: duplicate(first + second), "")
 module.define("+=(&a: list of T, b: list of T)", lambda first, second: first.extend(duplicate(second)), "")
-module.define(["list(S: set of T): list of T", "list(L: list of T): list of T"], list, "The elements as a list.")
+module.define(
+    ["list(S: set of T): list of T", "list(L: list of T): list of T"],
+    lambda elements: list(listable(elements)),
+    "The elements as a list.",
+)
 module.define(["set(L: list of T): set of T", "set(S: set of T): set of T"], Set, "The elements as a set.")
 module.define("reverse(&L: list of any)", list.reverse, "Turns a list round.")
 module.define("getreverse(L: list of T): list of T", lambda elements: elements[::-1], "A list in the opposite order.")
+
+
+@module.routine("-(a: set of T, b: set of T): set of T")
+def difference(first: Set, second: Set) -> Set:
+    return Set(element for element in listable(first) if element not in second.members)
 
 
 @module.routine("-(a: list of T, b: list of T): list of T")
@@ -57,12 +63,13 @@ def without(elements: list[Any], unwanted: list[Any]) -> list[Any]:
 
 @module.routine("union over(sets: list of set of T): set of T", "sum over(sets: list of set of T): set of T")
 def union(sets: list[Set]) -> Set:
-    return Set(chain.from_iterable(sets))
+    return Set(chain.from_iterable(map(listable, sets)))
 
 
 @module.routine("inter over(sets: list of set of T): set of T", "prod over(sets: list of set of T): set of T")
 def intersection(sets: list[Set]) -> Set:
-    return Set(element for element in (sets[0] if sets else ()) if all(element in other.members for other in sets))
+    candidates = shared(sets[0], min(sets, key=size_of)) if sets else ()
+    return Set(element for element in candidates if all(element in other.members for other in sets))
 
 
 @module.routine("union over(lists: list of list of T): list of T", "sum over(lists: list of list of T): list of T")

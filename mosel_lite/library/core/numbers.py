@@ -73,7 +73,7 @@ module.define(
 
 @module.routine("real(x: string): real")
 def real_of_string(text: str) -> float:
-    if not re.fullmatch(r"\s*[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?\s*", text):
+    if not re.fullmatch(r"\s*[-+]?([0-9]++\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?\s*", text):
         raise Fault(f'"{text[:40]}" is not a number')
     return float(text)
 

@@ -9,6 +9,7 @@ from mosel_lite.diagnostics import Fault
 from mosel_lite.library.core.strings import WIDEST, substring
 from mosel_lite.library.mmsystem.text import Text
 from mosel_lite.library.table import Module
+from mosel_lite.runtime.sets import listable
 from mosel_lite.runtime.state import Runtime
 
 module = Module("mmsystem", "Searching and changing texts")
@@ -111,7 +112,7 @@ def split(content: str, separator: str) -> list[Text]:
 @module.routine("jointext(L: list of any, separator: string): text", "jointext(S: set of any, separator: string): text")
 def join(runtime: Runtime, elements: Iterable[Any], separator: str) -> Text:
     """The elements as `write` would print them, with the separator between them."""
-    return Text(separator.join(map(runtime.printer.show, elements)))
+    return Text(separator.join(map(runtime.printer.show, listable(elements))))
 
 
 @module.routine("trim(&t: text)", "trim(&t: text, side: integer)")

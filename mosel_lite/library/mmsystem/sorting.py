@@ -10,7 +10,7 @@ from mosel_lite.diagnostics import Fault, counted
 from mosel_lite.library.table import Module
 from mosel_lite.runtime.arrays import Array
 from mosel_lite.runtime.copying import duplicate
-from mosel_lite.runtime.sets import Set
+from mosel_lite.runtime.sets import Set, listable
 
 module = Module("mmsystem", "Sorting")
 module.constants |= {"SYS_UP": True, "SYS_DOWN": False}
@@ -72,7 +72,7 @@ def sort_array(up: bool, array: Array) -> None:
 )
 def sort_set(types: Sequence[Any], up: bool, members: Set, target: Array | list[Any]) -> None:
     _check_ordered(types[1].element)
-    _deliver(sorted(members, reverse=not up), target)
+    _deliver(sorted(listable(members), reverse=not up), target)
 
 
 @module.routine(
@@ -89,5 +89,5 @@ def sort_indices(
         if given.element not in (index, NOTHING):
             raise Fault(f"the indices of {array.name} are of type {index}, not {given.element}")
     if selection is not None:
-        cells = {key: array[key] for key in selection}
+        cells = {key: array[key] for key in listable(selection)}
     _deliver(sorted(cells, key=cells.__getitem__, reverse=not up), target)

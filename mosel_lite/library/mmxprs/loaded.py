@@ -129,7 +129,7 @@ def set_entry(runtime: Runtime, constraint: Linear, variable: int, value: float)
 @module.routine("setmatcoeff(C: linctr, value: real)")
 def set_side(runtime: Runtime, constraint: Linear, value: float) -> None:
     loaded = require_loaded(runtime, "setmatcoeff")
-    if constraint.problem is not runtime.problem or not loaded.set_side(constraint.row, value):
+    if constraint.problem is not runtime.problem or not loaded.set_side(constraint.row, constraint.kind, value):
         raise Fault("the constraint is not in the loaded problem")
 
 

@@ -68,7 +68,9 @@ class LogicalConstraints:
 def of_relation(relation: Linear) -> Logical:
     if not Kind.GEQ <= relation.kind <= Kind.RNG:
         raise Fault("a logical constraint is made of relations, written with `<=`, `>=` or `=`")
-    return Logical(Formula("holds", relation=detached(relation)))
+    kept = detached(relation)
+    kept.terms()  # so that an integer too large for a real is reported here, not at the solve
+    return Logical(Formula("holds", relation=kept))
 
 
 def formulas(*parts: Logical) -> tuple[Formula, ...]:

@@ -71,7 +71,7 @@ for spelling, maximize in (("minimize", False), ("minimise", False), ("maximize"
 
 
 def optimize(runtime: Runtime, options: int, objective: Linear, maximize: bool) -> None:
-    from mosel_lite.solving.loading import load
+    from mosel_lite.solving.loading import check_edits, load
 
     problem = runtime.problem
     if runtime.state(Search).in_callback:
@@ -94,6 +94,7 @@ def optimize(runtime: Runtime, options: int, objective: Linear, maximize: bool) 
         raise Stopped(problem, matrix)
     if problem.start_basis is None and loaded is loaded_before and problem.solution:
         problem.start_basis = problem.solution.basis
+    check_edits(runtime, loaded)
     settings = settings_of(runtime, options, matrix)
     problem.start_basis, problem.solution, problem.hints = None, None, []
     runtime.streams.flush()
