@@ -621,8 +621,9 @@ class OutOfTime(KeyboardInterrupt):
 @contextmanager
 def cpu_limit(seconds):
     def stop(_, frame):
-        # A module that is cut off while it loads would spoil later cases.
-        if not any("importlib" in outer.f_code.co_filename for outer, _ in traceback.walk_stack(frame)):
+        # The timer may go off as the judge takes over, and a module cut off while it loads would spoil later cases.
+        running = " ".join({outer.f_code.co_filename for outer, _ in traceback.walk_stack(frame)})
+        if "interpreter.py" in running and "importlib" not in running:
             raise OutOfTime
 
     signal.signal(signal.SIGPROF, stop)

@@ -47,7 +47,7 @@ REFUSALS = {
     "products": ("a := " + "1*" * 1100 + "1", DEEP),
     "if_blocks": ("if true then " * 300, "blocks nest more than 200"),
     "with_blocks": ("with a = 1 do " * 300, "blocks nest more than 200"),
-    "loops": ("while(false) " * 2100 + "writeln", LOOPS),
+    "loops": ("forall(i in 1..1) " * 2100 + "writeln", LOOPS),
     "indices": ("forall(" + "i, " * 2100 + "j in 1..1) writeln", LOOPS),
     "types": (declared("a: " + "list of " * 20_000 + "real"), "nest too deeply"),
     "dense": (declared("a: array(1..100000, 1..100000) of real"), DENSE),

@@ -68,7 +68,7 @@ class Checker:
         self.previous: nodes.Node | None = None  # the statement above the one being checked, in the same block
         self.depth = 0
         self.choices: dict[tuple[object, ...], Any] = {}  # the overloads that have been picked
-        self.loops = 0
+        self.indices = 0
         self.inner_includes = 0
 
     def report(self, fault: Fault, span: Span) -> None:
@@ -118,20 +118,20 @@ class Checker:
                 raise nested_too_deeply(statement.span) from None
         return checked
 
-    def enter_loop(self, span: Span) -> None:
-        """Count a `while`, a `repeat` or an index, until the present scope ends."""
-        self.loops += 1
-        if self.loops > limits.LOOP_DEPTH:
-            raise CompileError([Diagnostic(f"loops and their indices nest more than {limits.LOOP_DEPTH:,} deep", span)])
+    def count_index(self, span: Span) -> None:
+        """Count a loop's index, until the present scope ends."""
+        self.indices += 1
+        if self.indices > limits.LOOP_INDICES:
+            raise CompileError([Diagnostic(f"the indices of loops nest more than {limits.LOOP_INDICES:,} deep", span)])
 
     @contextmanager
     def inner_scope(self) -> Iterator[None]:
-        outer, loops = self.scope, self.loops
+        outer, indices = self.scope, self.indices
         self.scope = Scope(outer)
         try:
             yield
         finally:
-            self.scope, self.loops = outer, loops
+            self.scope, self.indices = outer, indices
 
     def block(self, block: list[nodes.Node]) -> list[Statement]:
         with self.inner_scope():

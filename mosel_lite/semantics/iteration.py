@@ -45,7 +45,7 @@ def steps(checker: Checker, iterators: list[nodes.Iterator]) -> list[Step]:
             source = checker.expression(iterator.source)
             element = element_of(checker, source)
             for name in iterator.names:
-                checker.enter_loop(name.span)
+                checker.count_index(name.span)
                 # An index may hide an earlier one of the same loop.
                 checker.scope.names.pop(name.name, None)
                 made.append(

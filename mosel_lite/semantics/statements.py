@@ -121,8 +121,6 @@ def case(checker: Checker, node: nodes.Case) -> list[Statement]:
 
 def loop(checker: Checker, node: nodes.Loop) -> list[Statement]:
     with checker.inner_scope():
-        if node.condition:
-            checker.enter_loop(node.span)
         steps = iteration.steps(checker, node.iterators)
         test = condition(checker, node.condition) if node.condition and node.keyword == "while" else None
         checker.frame.loop_labels.append(node.label)
