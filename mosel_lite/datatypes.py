@@ -91,6 +91,7 @@ UNKNOWN = Type("unknown")  # what has an error already, so that no second messag
 
 NUMBERS = (INTEGER, REAL)
 LINEAR = (INTEGER, REAL, MPVAR, LINCTR)
+TRUTHS = {"true": True, "false": False, "1": True, "0": False}
 
 # The types that are passed by value, and what a fresh variable of each holds.
 BLANKS: dict[Type, int | float | str | bool] = {INTEGER: 0, REAL: 0.0, STRING: "", BOOLEAN: False}

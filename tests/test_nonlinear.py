@@ -143,7 +143,8 @@ def random_piecewise(generator, depth):
     )
 
 
-@pytest.mark.parametrize("seed", range(24))
+# With its usual settings, SCIP has no answer to 219, a wrong one to 289 and 333, and never ends on 2945.
+@pytest.mark.parametrize("seed", [*range(20), 219, 289, 333, 2945])
 def test_piecewise_and_quadratic_integer_problems_match_enumeration(seed):
     generator = random.Random(seed)
     (goal, value), (limit, use) = random_piecewise(generator, 2), random_piecewise(generator, 1)
@@ -158,6 +159,11 @@ def test_piecewise_and_quadratic_integer_problems_match_enumeration(seed):
     allowed = [(x, y) for x, y in itertools.product(range(-3, 4), repeat=2) if eval(f"{use(x, y)} {relation} 1")]
     assert session.status == ("optimal" if allowed else "infeasible")
     assert session.objective == pytest.approx(sense((value(x, y) + product * x * y for x, y in allowed), default=None))
+
+
+def test_a_piecewise_problem_may_be_unbounded():
+    assert solved(FREE + "x + y = 1; maximize(abs(x) - 0.5*abs(y))").status == "unbounded"
+    assert solved(FREE + "x + y = 1; maximize(abs(x) - 2*abs(y))").objective == 1
 
 
 def test_a_convex_use_of_abs_needs_no_binaries_and_keeps_its_duals():

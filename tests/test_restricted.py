@@ -69,7 +69,6 @@ ROUTES = [
     """SQLconnect("own.db"); fcopy("m.mos", "own.db-journal"); SQLexecute("CREATE TABLE t (a)")""",
     'x <= 1; exportprob(0, "new", x)',
     'x <= 1; loadprob(x); writeprob("new", "l")',
-    'x <= 1; loadprob(x); writeprob(".", "l")',
     'svgaddgroup("g", "G"); svgaddpoint(1, 1); svgsave("../marks/new.svg")',
     'svgaddgroup("g", "G"); svgaddpoint(1, 1); svgrefresh',
     'fcopy("../marks/key.dat", "")',

@@ -9,7 +9,7 @@ from itertools import count
 from numbers import Real
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from mosel_lite.datatypes import BLANKS, BOOLEAN, INTEGER, LINCTR, MPVAR, REAL, STRING, RecordType, Type, holds
+from mosel_lite.datatypes import BLANKS, BOOLEAN, INTEGER, LINCTR, MPVAR, REAL, STRING, TRUTHS, RecordType, Type, holds
 from mosel_lite.runtime.arrays import Array, DenseArray, GrowingArray
 from mosel_lite.runtime.copying import positional
 from mosel_lite.runtime.makers import maker_of
@@ -19,7 +19,6 @@ if TYPE_CHECKING:
     from mosel_lite.runtime.state import Runtime
 
 NUMBER = re.compile(r"[-+]?(?:(?:[0-9]++\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?|inf(?:inity)?|nan)", re.IGNORECASE)
-TRUTHS = {"true": True, "false": False, "1": True, "0": False}
 WANTED = {INTEGER: "an integer", REAL: "a number", STRING: "a string", BOOLEAN: "true or false"}
 
 

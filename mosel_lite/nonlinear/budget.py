@@ -35,6 +35,11 @@ class Budget:
             return f"the limit of {self.settings.round_limit} rounds (XSLP_ITERLIMIT) was reached"
         return "the time limit was reached" if self.seconds_left == 0 else self.failure
 
+    def afterwards(self, rounds: int) -> Budget:
+        """For finishing SCIP's work, which may have used up the time."""
+        left = self.seconds_left
+        return Budget(self.matrix, Settings(seconds=None if left is None else max(left, 1.0), round_limit=rounds))
+
     def solve(self, program: Matrix, keep_basis: bool) -> Solution | None:
         """Solve a round's program, which has an optimum, starting from the last basis."""
         solver = self.settings.solver if self.settings.solver == "highs" else "auto"

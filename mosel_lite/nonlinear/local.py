@@ -10,9 +10,10 @@ from mosel_lite.nonlinear.budget import Budget
 from mosel_lite.nonlinear.functions import completed, has_pole, has_root
 from mosel_lite.nonlinear.graph import Graph, Point
 from mosel_lite.nonlinear.slp import Descent, Ending
+from mosel_lite.runtime.arithmetic import INFINITY
 from mosel_lite.runtime.terms import Term
 from mosel_lite.solving.growing import Growing
-from mosel_lite.solving.matrix import INFINITY, Matrix, Numbers
+from mosel_lite.solving.matrix import Matrix, Numbers
 from mosel_lite.solving.settings import Settings
 from mosel_lite.solving.solve import solve
 

@@ -10,7 +10,8 @@ from mosel_lite.nonlinear.budget import Budget
 from mosel_lite.nonlinear.graph import Graph, Point, Tangent
 from mosel_lite.nonlinear.linearized import Linearized, Vertex
 from mosel_lite.nonlinear.merit import Merit, Trial
-from mosel_lite.solving.matrix import FEASIBILITY_TOLERANCE, INFINITY, Numbers, Status
+from mosel_lite.runtime.arithmetic import INFINITY
+from mosel_lite.solving.matrix import FEASIBILITY_TOLERANCE, Numbers, Status
 
 STATIONARY = 1e-6
 AIM = 1e-3  # the rounds go on to this part of each tolerance, while they make progress

@@ -110,8 +110,7 @@ def sharpened(matrix: Matrix, found: Solution, budget: Budget) -> Solution:
     if found.values is None:
         return found
     found.values = completed(matrix, found.values)
-    left = budget.seconds_left
-    afterwards = Budget(matrix, Settings(seconds=None if left is None else max(left, 1.0), round_limit=50))
+    afterwards = budget.afterwards(50)
     local = locally(with_discrete_fixed(matrix, found.values), found.values, afterwards, False)
     if local.values is not None and (not is_worse(matrix, local, found, 1e-4) or not meets(matrix, found.values)):
         found.values = local.values
@@ -144,8 +143,7 @@ def better_of(matrix: Matrix, found: Solution, first: Solution, is_convex: bool,
     if is_convex and first.status in ("locally optimal", "optimal"):
         first.status = "optimal"
         return first
-    afterwards = Budget(matrix, budget.settings._replace(log=None)) if budget.seconds_left is None else budget
-    last = locally(matrix, best.values, afterwards)
+    last = locally(matrix, best.values, budget.afterwards(budget.settings.round_limit))
     last.remark = last.remark or "SCIP could not prove it best in time; bounds on the variables would help"
     return last if last.values is not None or last.status == "unbounded" else best
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain, product, repeat
 from math import log10, prod
 from operator import getitem, setitem
@@ -18,6 +18,11 @@ if TYPE_CHECKING:
     from mosel_lite.runtime.makers import Maker
 
 LONGEST_INDEX_BITS = 1000
+
+
+def apply_all(function: Callable[..., Any], *columns: Iterable[Any]) -> None:
+    """A loop that runs in C."""
+    deque(map(function, *columns), maxlen=0)
 
 
 def written(index: Any) -> str:
@@ -165,7 +170,7 @@ class DenseArray(Array):
         rows: Iterable[Any] = repeat(self.cells)
         for column in outer:
             rows = map(getitem, rows, column)
-        deque(map(setitem, rows, last, values), maxlen=0)
+        apply_all(setitem, rows, last, values)
 
     def put_in_order(self, values: Sequence[Any]) -> None:
         width = len(self.sets[-1])

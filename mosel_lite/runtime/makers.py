@@ -38,7 +38,10 @@ class Maker:
         if self.type in BLANKS:
             return [self.make()] * count
         if type(self) is Maker:
-            return list(starmap(self.factory, repeat((), count)))
+            made: list[Any] = []
+            while len(made) < count:  # in parts, since Ctrl-C is not heard inside one
+                made += starmap(self.factory, repeat((), min(count - len(made), 100_000)))
+            return made
         return [self.make() for _ in range(count)]  # nested types would overflow the C stack through `starmap`
 
     def absent(self) -> Any:

@@ -5,11 +5,10 @@ from __future__ import annotations
 import re
 from numbers import Integral, Real
 
-from mosel_lite.datatypes import BOOLEAN, INTEGER, REAL, STRING, Type
+from mosel_lite.datatypes import BOOLEAN, INTEGER, REAL, STRING, TRUTHS, Type
 from mosel_lite.diagnostics import Fault
 from mosel_lite.semantics.coercion import described
 
-TRUTHS = {"true": True, "false": False, "1": True, "0": False}
 FORMS = {INTEGER: r"[-+]?[0-9]{1,18}", REAL: r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?"}
 
 

@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from mosel_lite.datatypes import Kind
-from mosel_lite.runtime.arithmetic import MAX_REAL
+from mosel_lite.runtime.arithmetic import INFINITY, MAX_REAL
 from mosel_lite.runtime.linear import Linear
 from mosel_lite.runtime.sites import Origin
 from mosel_lite.runtime.terms import reached
 from mosel_lite.solving.discrete import add_discrete
 from mosel_lite.solving.loaded import Loaded, Objective
-from mosel_lite.solving.matrix import INFINITY, Flags, Matrix, Numbers, Positions
+from mosel_lite.solving.matrix import Flags, Matrix, Numbers, Positions
 from mosel_lite.solving.rows import Rows, merged
 
 if TYPE_CHECKING:

@@ -12,6 +12,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
 from mosel_lite.datatypes import Kind
+from mosel_lite.runtime.arithmetic import INFINITY
 from mosel_lite.runtime.linear import Linear
 from mosel_lite.runtime.sites import Origin
 
@@ -89,7 +90,7 @@ class Enforcer:
     def relation(self, relation: Linear, truth: bool, switch: tuple[int, bool] | None) -> None:
         terms = {self.growing.column_of[variable]: factor for variable, factor in relation.terms().items()}
         side = -relation.constant
-        if not all(abs(number) < 1e20 for number in (side, *terms.values())):
+        if not all(abs(number) < INFINITY for number in (side, *terms.values())):
             raise self.runtime.fault_at(self.origin, "a number in this constraint is infinite, or not a number")
         lower = -math.inf if relation.kind == Kind.LEQ else side - relation.width * (relation.kind == Kind.RNG)
         upper = math.inf if relation.kind == Kind.GEQ else side

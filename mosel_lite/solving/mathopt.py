@@ -126,6 +126,9 @@ def parameters_of(matrix: Matrix, solver: str, settings: Settings) -> Any:
         search.cp_model_presolve = settings.presolve
     elif solver == "scip":
         parameters.gscip.bool_params["misc/catchctrlc"] = False
+        if matrix.indicators:  # on unbounded columns, SCIP's presolve can cut off the optimum, or never end
+            parameters.gscip.bool_params["misc/allowstrongdualreds"] = False
+            parameters.gscip.int_params["presolving/maxrounds"] = 200
         if matrix.quadratics:  # substituting columns would multiply the squares out again
             parameters.gscip.bool_params.update({"presolving/donotaggr": True, "presolving/donotmultaggr": True})
     elif solver == "pdlp":

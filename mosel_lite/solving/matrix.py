@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mosel_lite.diagnostics import counted
+from mosel_lite.runtime.arithmetic import INFINITY
 from mosel_lite.runtime.terms import Term
 from mosel_lite.syntax.nodes import node
 
@@ -23,7 +24,6 @@ Status = Literal[
     "optimal", "feasible", "infeasible", "unbounded", "unfinished", "locally optimal", "locally infeasible"
 ]
 
-INFINITY = 1e20  # a bound of this size or more is no bound, as in Xpress
 NOISE = 1e-11
 FEASIBILITY_TOLERANCE = 1e-6
 FREE, AT_LOWER, AT_UPPER, FIXED, BASIC = range(1, 6)

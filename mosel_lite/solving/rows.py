@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections import deque
 from itertools import chain, repeat
 from operator import attrgetter, getitem
 from typing import Any
 
 import numpy as np
 
+from mosel_lite.runtime.arrays import apply_all
 from mosel_lite.runtime.problem import NAMED, Problem
 from mosel_lite.solving.matrix import Flags, Numbers, Positions
 
@@ -94,7 +94,7 @@ class Rows:
         tails = list(map(slice, starts.tolist(), repeat(None)))
         variables = np.fromiter(chain.from_iterable(map(getitem, each("variables"), tails)), np.int64)
         values = np.fromiter(chain.from_iterable(map(getitem, each("coefficients"), tails)), np.float64)
-        deque(map(setattr, constraints, repeat("terms_loaded"), lengths.tolist()), maxlen=0)
+        apply_all(setattr, constraints, repeat("terms_loaded"), lengths.tolist())
         stale = np.zeros(len(self.kinds), np.bool_)
         stale[numbers[starts == 0]] = True
         return stale, np.repeat(numbers << 32, lengths - starts) | variables, values

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import time
+from contextlib import suppress
 
 import numpy as np
 
 from mosel_lite.diagnostics import Fault
 from mosel_lite.solving import mathopt
 from mosel_lite.solving.basis import fitted
+from mosel_lite.solving.growing import Growing
 from mosel_lite.solving.matrix import Matrix, Numbers, Solution, quiet
 from mosel_lite.solving.scout import Scout
 from mosel_lite.solving.settings import Settings
@@ -16,6 +18,7 @@ from mosel_lite.solving.settings import Settings
 # Measured on transport and public models: GLOP starts faster, and HiGHS wins on larger problems.
 SMALL_LP_NONZEROS = 30_000
 SMALL_MIP_COLUMNS = 60
+FLOORS = (-1e6, -1e9, -1e12)
 CROSSING_TOLERANCE = 1e-9
 
 
@@ -80,6 +83,9 @@ def attempt(matrix: Matrix, solver: str, settings: Settings) -> Solution:
         solution = with_scout(tidy, solver, settings)
     except mathopt.Undecided:
         solution = None
+    except mathopt.SolverFailure:
+        if solver != "scip" or not (solution := with_floor(tidy, settings)):
+            raise
     if solution is None or (solver == "cp-sat" and solution.status != "unfinished"):
         return settled(tidy, solver, settings, solution)
     return solution
@@ -93,6 +99,30 @@ def with_scout(matrix: Matrix, solver: str, settings: Settings) -> Solution:
     if solution.status == "unfinished" and scout.values is not None:
         solution.status, solution.values, solution.solver = "feasible", scout.values, "cp-sat"
     return solution
+
+
+def with_floor(matrix: Matrix, settings: Settings) -> Solution | None:
+    """OR-Tools discards SCIP's answer if a relaxation was unbounded on the way, as indicators allow.
+
+    So minimise a column that is at least the objective and at least a floor. Above the floor, that is the same problem.
+    """
+    sign, count, hear = -1 if matrix.maximize else 1, matrix.column_count, settings.on_solution
+    if hear:
+        settings = settings._replace(on_solution=lambda values, bound: hear(values[:count], bound))
+    for floor in FLOORS:
+        growing = Growing(matrix)
+        level = growing.add_column(-np.inf, -floor) if matrix.maximize else growing.add_column(floor, np.inf)
+        growing.add_row(dict(enumerate((sign * matrix.cost).tolist())) | {level: -sign}, upper=0.0)
+        floored = growing.finished()
+        floored.cost[:count], floored.cost[level] = 0.0, 1.0
+        with suppress(mathopt.SolverFailure, mathopt.Undecided):
+            solution = mathopt.run(floored, "scip", settings)
+            if solution.values is None or sign * solution.values[level] > floor / 2:
+                solution.values = None if solution.values is None else solution.values[:count]
+                if solution.status != "optimal":
+                    solution.bound = -sign * np.inf  # the floor proves nothing
+                return solution
+    return None
 
 
 def settled(matrix: Matrix, solver: str, settings: Settings, claimed: Solution | None) -> Solution:

@@ -34,6 +34,10 @@ def write_matrix(runtime: Runtime, problem: Problem, matrix: Matrix, path: Path,
         file.writelines(text_of(runtime, problem, matrix, as_mps or path.suffix.lower() in MPS_SUFFIXES))
 
 
+def path_for(runtime: Runtime, name: str, as_mps: bool) -> Path:
+    return runtime.folders.for_writing(name + ("" if Path(name).suffix else ".mps" if as_mps else ".lp"))
+
+
 def export_problem(runtime: Runtime, name: str, objective: Linear | None, maximize: bool, as_mps: bool) -> Path | None:
     """With no objective, that of the last solve is written, in its own sense."""
     problem = runtime.problem
@@ -44,8 +48,7 @@ def export_problem(runtime: Runtime, name: str, objective: Linear | None, maximi
         for part in text_of(runtime, problem, matrix, as_mps):
             runtime.streams.output.write(part)
     elif name != "null:":
-        suffix = "" if Path(name).suffix else ".mps" if as_mps else ".lp"
-        path = runtime.folders.for_writing(name + suffix)
+        path = path_for(runtime, name, as_mps)
         write_matrix(runtime, problem, matrix, path, as_mps)
         return path
     return None

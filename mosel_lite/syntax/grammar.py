@@ -26,8 +26,8 @@ Stack: TypeAlias = "tuple[int, Stack | None]"
 STARTS = ["program", "block", "declarations"]
 
 
-class FedLexer(Lexer):
-    """Spares Lark building a lexer of its own: tokens are fed to the parser one by one."""
+class NoLexer(Lexer):
+    """Spares Lark building a lexer, since only its tables are wanted."""
 
     def __init__(self, configuration: object) -> None:
         pass
@@ -53,7 +53,7 @@ def cache_file() -> Path | None:
 
 
 def build_lark(**options: Any) -> Lark:
-    return Lark(grammar_text(), parser="lalr", lexer=FedLexer, start=STARTS, keep_all_tokens=True, **options)
+    return Lark(grammar_text(), parser="lalr", lexer=NoLexer, start=STARTS, keep_all_tokens=True, **options)
 
 
 class Tables(NamedTuple):

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections import deque
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import repeat
 from operator import attrgetter
@@ -11,7 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from mosel_lite.runtime.arrays import Array, DenseArray, GrowingArray
+from mosel_lite.runtime.arrays import Array, DenseArray, GrowingArray, apply_all
 from mosel_lite.runtime.linear import Linear
 from mosel_lite.runtime.problem import NAMED
 from mosel_lite.semantics import typed
@@ -53,10 +52,6 @@ class Block:
 
     def rows_of(self, source: int) -> Positions:
         return np.flatnonzero(self.source_of == source) + self.first
-
-
-def apply_all(function: Callable[..., Any], *columns: Iterable[Any]) -> None:
-    deque(map(function, *columns), maxlen=0)
 
 
 class Builder(Evaluator):

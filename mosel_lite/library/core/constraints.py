@@ -5,6 +5,7 @@ import math
 from mosel_lite.datatypes import Kind
 from mosel_lite.diagnostics import Fault
 from mosel_lite.library.table import Module
+from mosel_lite.runtime.arithmetic import INFINITY
 from mosel_lite.runtime.arrays import Array
 from mosel_lite.runtime.linear import Linear, linear
 from mosel_lite.runtime.problem import Problem
@@ -61,10 +62,10 @@ def set_type(runtime: Runtime, origin: Origin, constraint: Linear, kind: int) ->
 @module.routine("setrange(&C: linctr, lower: real, upper: real)")
 def set_range(runtime: Runtime, origin: Origin, constraint: Linear, lower: float, upper: float) -> None:
     """Keeps the expression, constant included, between two bounds."""
-    if lower <= -1e20 and math.isnan(upper):
+    if lower <= -INFINITY and math.isnan(upper):
         runtime.warn("the upper end of this range is not a number, and counts as no bound")
-    if upper >= 1e20 or lower <= -1e20:
-        kind = Kind.LEQ if upper < 1e20 else Kind.GEQ
+    if upper >= INFINITY or lower <= -INFINITY:
+        kind = Kind.LEQ if upper < INFINITY else Kind.GEQ
         constraint.constant -= upper if kind == Kind.LEQ else lower
     else:
         kind, constraint.width = Kind.RNG, upper - lower

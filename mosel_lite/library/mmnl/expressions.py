@@ -7,6 +7,7 @@ from mosel_lite.datatypes import LINCTR
 from mosel_lite.diagnostics import Fault
 from mosel_lite.library.core.numbers import guarded
 from mosel_lite.library.table import Module
+from mosel_lite.runtime.arithmetic import INFINITY
 from mosel_lite.runtime.arithmetic import power as real_power
 from mosel_lite.runtime.linear import Linear, linear
 from mosel_lite.runtime.state import Runtime
@@ -23,7 +24,7 @@ def frozen(expression: Linear) -> Affine:
     else:
         made = Affine(tuple(sorted(expression.terms().items())), float(expression.constant))
     for number in (made.constant, *coefficients):
-        if not abs(number) < 1e20:
+        if not abs(number) < INFINITY:
             raise Fault(f"a number in this nonlinear expression is {number:g}", "it must be a number below 1e20")
     return made
 

@@ -2,11 +2,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from itertools import pairwise
+from itertools import chain, pairwise
 
 from mosel_lite.diagnostics import Fault, counted
 from mosel_lite.library.mmnl.expressions import constant, frozen, standing_for, thawed
 from mosel_lite.library.table import Module
+from mosel_lite.runtime.arithmetic import INFINITY
 from mosel_lite.runtime.linear import Linear
 from mosel_lite.runtime.state import Runtime
 from mosel_lite.runtime.terms import Affine, Piece, Term
@@ -42,8 +43,8 @@ for name, adjective in (("fmin", "least"), ("fmax", "greatest")):
 
 
 def from_pieces(runtime: Runtime, argument: Affine, pieces: list[Piece]) -> Linear:
-    pieces[0] = pieces[0]._replace(start=-math.inf)
-    if not all(abs(number) < 1e20 for piece in pieces for number in piece[piece is pieces[0] :]):
+    pieces[0] = first = pieces[0]._replace(start=-math.inf)
+    if not all(abs(number) < INFINITY for number in chain((first.slope, first.intercept), *pieces[1:])):
         raise Fault("a number in this `pwlin` is infinite, or not a number")
     if len(pieces) == 1 or not argument.terms:
         last = [piece for piece in pieces if piece.start <= argument.constant][-1]

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from mosel_lite.library.mmxprs.optimizing import Search
 from mosel_lite.library.table import Module
+from mosel_lite.runtime.arithmetic import INFINITY
 from mosel_lite.runtime.state import Runtime
 
 if TYPE_CHECKING:
@@ -26,12 +27,12 @@ MIP_STATES = (
 SOLUTION_STATES = ("NOTFOUND", "OPTIMAL", "FEASIBLE", "INFEASIBLE", "UNBOUNDED")
 for prefix, names in (("LP", LP_STATES), ("MIP", MIP_STATES), ("SOLSTATUS", SOLUTION_STATES)):
     module.constants |= {f"XPRS_{prefix}_{name}": number for number, name in enumerate(names)}
-module.constants |= {"XPRS_PLUSINFINITY": 1e20, "XPRS_MINUSINFINITY": -1e20}
+module.constants |= {"XPRS_PLUSINFINITY": INFINITY, "XPRS_MINUSINFINITY": -INFINITY}
 
 module.control("XPRS_VERBOSE", False, "Shows the solver's log, on standard error.")
 for name, default, summary in (
     ("MAXTIME", 0, "Seconds for a solve. If positive, a MIP goes on until it has a solution."),
-    ("TIMELIMIT", 1e20, "Seconds for a solve; takes the place of XPRS_MAXTIME."),
+    ("TIMELIMIT", INFINITY, "Seconds for a solve; takes the place of XPRS_MAXTIME."),
     ("MIPRELSTOP", 1e-4, "A MIP stops at this relative gap."),
     ("MIPABSSTOP", 0.0, "A MIP stops at this absolute gap."),
     ("MIPABSCUTOFF", 1e40, "Integer solutions that are worse than this are rejected."),

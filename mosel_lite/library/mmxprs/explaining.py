@@ -3,8 +3,8 @@ from __future__ import annotations
 from typing import Any
 
 from mosel_lite.diagnostics import Fault
-from mosel_lite.library.mmxprs.loaded import INFINITY
 from mosel_lite.library.table import Module
+from mosel_lite.runtime.arithmetic import INFINITY
 from mosel_lite.runtime.linear import Linear
 from mosel_lite.runtime.sets import Set
 from mosel_lite.runtime.state import Runtime

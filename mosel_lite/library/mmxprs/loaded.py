@@ -1,9 +1,11 @@
 from __future__ import annotations
 
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from mosel_lite.diagnostics import Fault
 from mosel_lite.library.table import Module
+from mosel_lite.runtime.arithmetic import INFINITY
 from mosel_lite.runtime.arrays import Array
 from mosel_lite.runtime.linear import Linear
 from mosel_lite.runtime.sets import Set
@@ -14,7 +16,6 @@ if TYPE_CHECKING:
     from mosel_lite.solving.matrix import Basis
 
 module = Module("mmxprs", "The loaded problem")
-INFINITY = 1e20
 
 
 class SavedBasis:
@@ -195,11 +196,8 @@ module.constants |= {f"XPRS_{name}": number for number, name in enumerate(("PR",
 @module.routine("writeprob(file: string, flags: string)")
 def write_loaded(runtime: Runtime, name: str, flags: str) -> None:
     """Writes the loaded problem as MPS, or with the flag "l" in the LP format."""
-    from mosel_lite.solving.writing import write_matrix
+    from mosel_lite.solving.writing import path_for, write_matrix
 
     matrix = require_loaded(runtime, "writeprob").matrix.changed(maximize=runtime.problem.maximize)
-    path = runtime.folders.for_writing(name)
-    as_mps = "l" not in flags and path.suffix != ".lp"
-    write_matrix(
-        runtime, runtime.problem, matrix, path if path.suffix else path.with_suffix(".mps" if as_mps else ".lp"), as_mps
-    )
+    as_mps = "l" not in flags and Path(name).suffix != ".lp"
+    write_matrix(runtime, runtime.problem, matrix, path_for(runtime, name, as_mps), as_mps)

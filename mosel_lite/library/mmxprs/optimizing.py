@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from mosel_lite.diagnostics import Fault
 from mosel_lite.library.table import Module
+from mosel_lite.runtime.arithmetic import INFINITY
 from mosel_lite.runtime.linear import Linear
 from mosel_lite.runtime.problem import Problem
 from mosel_lite.runtime.state import Runtime
@@ -119,7 +120,7 @@ def search(runtime: Runtime, matrix: Matrix, settings: Settings) -> Solution:
         return solve_and_tell(runtime, matrix, settings)
     solution = solve(matrix, settings)
     cap = runtime.options.time_limit
-    waits = runtime.control("XPRS_MAXTIME") > 0 and not runtime.control("XPRS_TIMELIMIT") < 1e20
+    waits = runtime.control("XPRS_MAXTIME") > 0 and not runtime.control("XPRS_TIMELIMIT") < INFINITY
     if (
         waits
         and solution.status == "unfinished"
@@ -135,7 +136,7 @@ def search(runtime: Runtime, matrix: Matrix, settings: Settings) -> Solution:
 
 def with_cutoff(runtime: Runtime, matrix: Matrix) -> Matrix:
     cutoff = runtime.control("XPRS_MIPABSCUTOFF")
-    if matrix.is_linear_program or abs(cutoff) >= 1e20:
+    if matrix.is_linear_program or abs(cutoff) >= INFINITY:
         return matrix
     from mosel_lite.solving.growing import Growing
 
@@ -148,7 +149,7 @@ def with_cutoff(runtime: Runtime, matrix: Matrix) -> Matrix:
 
 def time_limit(runtime: Runtime) -> float | None:
     stated = runtime.control("XPRS_TIMELIMIT")
-    stated = stated if 0 < stated < 1e20 else abs(runtime.control("XPRS_MAXTIME")) or None
+    stated = stated if 0 < stated < INFINITY else abs(runtime.control("XPRS_MAXTIME")) or None
     return min((limit for limit in (stated, runtime.options.time_limit) if limit is not None), default=None)
 
 
