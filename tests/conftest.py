@@ -1,4 +1,5 @@
 import io
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -11,6 +12,8 @@ from mosel_lite.interpreter import Interpreter
 from mosel_lite.options import Listener, Options
 
 ROOT = Path(__file__).parent.parent
+# A shell starts a background job with Ctrl-C ignored, which the commands under test would inherit.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 class Recorder(Listener):
