@@ -106,8 +106,8 @@ def test_memory_that_runs_out_in_small_pieces(tmp_path):
 
 
 def test_an_interruption_between_the_turns_of_a_loop(attempt):
-    fuzzing = pytest.importorskip("fuzzing", exc_type=ModuleNotFoundError)
-    with pytest.raises(KeyboardInterrupt), fuzzing.cpu_limit(0.1):
+    judging = pytest.importorskip("fuzzing.judging", exc_type=ModuleNotFoundError)
+    with pytest.raises(KeyboardInterrupt), judging.cpu_limit(0.1):
         attempt("a := max(i in 1..MAX_INT) i")
 
 

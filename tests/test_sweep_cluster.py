@@ -71,7 +71,7 @@ def test_two_workers_of_which_one_is_killed(start, tmp_path, monkeypatch):
     workers = {name: start("distributed.cli.dask_worker", *flags, folder=name) for name in ("first", "second")}
 
     gate = tmp_path / "gate"
-    write_files({"home/shared/base.dat": "Base: 100", "home/far.dat": "Far: 1000", "home/project/out/log.txt": "old\n"})
+    write_files({"home/common/base.dat": "Base: 100", "home/far.dat": "Far: 1000", "home/project/out/log.txt": "old\n"})
     monkeypatch.chdir("home/project")
     write_files({f"data/extra{number}.dat": f"Extra: {number}" for number in range(1, 9)})
     write_files({"part.mos": "declarations; x: mpvar; Base, Extra, Far: real; end-declarations", "unsent6": ""})
@@ -83,7 +83,7 @@ def test_two_workers_of_which_one_is_killed(start, tmp_path, monkeypatch):
         elif N = 5 then system("sh", "-c", "kill -KILL $PPID")
         elif N = 6 then fopen("unsent" + N, F_INPUT)
         end-if
-        initializations from "../shared/base.dat"; Base; end-initializations
+        initializations from "../common/base.dat"; Base; end-initializations
         initializations from '{tmp_path}/home/far.dat'; Far; end-initializations
         initializations from "data/extra" + N + ".dat"; Extra; end-initializations
         x <= Far + Base + Extra; maximize(x)
@@ -94,7 +94,7 @@ def test_two_workers_of_which_one_is_killed(start, tmp_path, monkeypatch):
 
     # Each worker is now held in a scenario, and no data is read after this from the disk that they happen to share.
     wait_for(lambda: all(list((tmp_path / name).rglob("waiting")) for name in workers))
-    for name in ("data", "out", "../shared"):
+    for name in ("data", "out", "../common"):
         shutil.rmtree(name)
     for name in ("plan.mos", "part.mos", "../far.dat"):
         os.remove(name)

@@ -42,7 +42,7 @@ def dispatched(matrix: Matrix, settings: Settings) -> Solution:
     if is_quadratic(matrix):
         exact = without_pieces(matrix)
         if not exact.terms:
-            return solve(exact, settings)
+            return as_mixed_integer(matrix, exact, settings)
         if exact.is_discrete or (settings.solver in ("auto", "scip") and not settings.stays_local):
             return globally(exact, settings, budget)
     if matrix.is_discrete:
@@ -54,6 +54,15 @@ def dispatched(matrix: Matrix, settings: Settings) -> Solution:
         raise Fault(f"{settings.solver} cannot solve this problem: it is nonlinear", "use --solver auto")
     smooth = without_pieces(matrix, with_binaries=False)
     return locally(smooth, usual_start(smooth, settings.start), budget)
+
+
+def as_mixed_integer(matrix: Matrix, exact: Matrix, settings: Settings) -> Solution:
+    solution = solve(exact, settings)
+    if solution.values is not None and not meets(matrix, completed(matrix, solution.values)):
+        # A binary that is only nearly 0 has let a little through.
+        tidy = solve(with_discrete_fixed(exact, solution.values), Settings(seconds=settings.seconds))
+        solution.values = solution.values if tidy.values is None else tidy.values
+    return solution
 
 
 def locally(matrix: Matrix, start: Numbers, budget: Budget, escaping: bool = True) -> Solution:
@@ -80,7 +89,10 @@ def locally(matrix: Matrix, start: Numbers, budget: Budget, escaping: bool = Tru
 
 def globally(matrix: Matrix, settings: Settings, budget: Budget) -> Solution:
     """SCIP proves the optimum. A local solve gives it a start, and afterwards sharpens its last digits."""
-    relaxed = locally(matrix.relaxed(), usual_start(matrix, settings.start), budget, False)
+    # Of a relaxation only a rough guess is wanted, and it must not take the search's time.
+    brief = settings._replace(seconds=settings.seconds and settings.seconds / 4, round_limit=50)
+    guessing = Budget(matrix, brief) if matrix.is_discrete else budget
+    relaxed = locally(matrix.relaxed(), usual_start(matrix, settings.start), guessing, False)
     restatement = Restatement(matrix, np.zeros(matrix.column_count) if relaxed.values is None else relaxed.values)
     restated, first = restatement.finished(), None if matrix.is_discrete else relaxed
     seconds = budget.seconds_left

@@ -1,9 +1,8 @@
 from __future__ import annotations
 
-import math
-
 from mosel_lite.diagnostics import Fault
 from mosel_lite.library.table import Module
+from mosel_lite.runtime.arithmetic import INFINITY
 from mosel_lite.runtime.state import Runtime
 
 module = Module("mmnl", "Starting points and controls")
@@ -39,7 +38,7 @@ for name in ("XNLP_STATUS", "XSLP_NLPSTATUS", "XPRS_NLPSTATUS"):
 @module.routine("setinitval(x: mpvar, value: real)")
 def set_start(runtime: Runtime, variable: int, value: float) -> None:
     """The value from which a nonlinear solve starts."""
-    if not math.isfinite(value):
+    if not abs(value) < INFINITY:
         raise Fault(f"a starting value cannot be {value:g}")
     runtime.problem.start_values[variable] = value
 

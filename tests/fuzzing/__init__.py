@@ -1,0 +1,1 @@
+"""Fuzzes the parser, the checker, the built-ins and the data readers."""
