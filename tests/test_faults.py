@@ -76,6 +76,13 @@ def test_a_closed_pipe_gives_one_line_and_costs_no_file_its_text():
     assert Path("log.txt").read_text() == "logged\n"
 
 
+def test_closed_output_gives_one_line():
+    process = started('writeln("lost")', preexec_fn=lambda: os.closerange(0, 2))
+    assert process.wait(60) == 1
+    [line] = process.stderr.read().splitlines()
+    assert line.endswith("cannot write the output: bad file descriptor")
+
+
 @pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs the device")
 def test_output_to_a_full_disk_gives_one_line():
     with open("/dev/full", "w") as full:

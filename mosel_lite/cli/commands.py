@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import io
 import sys
 from argparse import Namespace
 from collections.abc import Callable
@@ -24,7 +23,7 @@ def options_of(chosen: Namespace) -> Options:
 
 
 def new_interpreter(chosen: Namespace, terminal: Terminal) -> Interpreter:
-    return Interpreter(options_of(chosen), terminal, sys.stdout, sys.stderr, sys.stdin or io.StringIO())
+    return Interpreter(options_of(chosen), terminal, sys.stdout, sys.stderr, sys.stdin)
 
 
 def run_model(interpreter: Interpreter, chosen: Namespace) -> int:

@@ -55,7 +55,7 @@ def main(arguments: Sequence[str], owns_process: bool = False) -> int:
     except Exception as error:
         if watch.is_interrupted:  # an interrupted import can fail in any way
             return interrupted()
-        if isinstance(error, OSError) and error.errno in (errno.EPIPE, errno.ENOSPC):
+        if isinstance(error, OSError) and error.errno in (errno.EPIPE, errno.ENOSPC, errno.EBADF):
             terminal.show(Diagnostic(f"cannot write the output: {os.strerror(error.errno).lower()}"))
             return RUN_ERROR
         terminal.show_bug(error)
@@ -72,6 +72,13 @@ def shielded(stream: TextIO) -> TextIO:
     return open(own, "w", buffering=1 if descriptor == 2 or os.isatty(own) else -1, encoding="utf-8", errors="replace")
 
 
+def fill_closed_streams() -> None:
+    """Or the model's own files would take their descriptors. Writing to the output must still fail."""
+    for name, mode, access in (("stdin", "r", os.O_RDONLY), ("stdout", "w", os.O_RDONLY), ("stderr", "w", os.O_WRONLY)):
+        if getattr(sys, name) is None:
+            setattr(sys, name, os.fdopen(os.open(os.devnull, access), mode, closefd=False))
+
+
 def prepare_process() -> None:
     # Models make millions of small objects and hardly any cycles.
     gc.set_threshold(200_000, 50, 100)
@@ -80,6 +87,7 @@ def prepare_process() -> None:
 
 def start() -> NoReturn:
     prepare_process()
+    fill_closed_streams()
     if os.name == "posix":
         with contextlib.suppress(OSError, AttributeError):
             sys.stdout, sys.stderr = shielded(sys.stdout), shielded(sys.stderr)
