@@ -106,6 +106,11 @@ def match_case(folder: Path, name: str) -> Path | None:
     return found
 
 
+def spelled(folder: Path, name: Path) -> Path:
+    """With the letter case of what exists already."""
+    return match_case(folder, str(name)) or (match_case(folder, str(name.parent)) or folder / name.parent) / name.name
+
+
 class Folders:
     """Where relative names lead. Every file that a model names is reached through here."""
 
@@ -186,8 +191,7 @@ class Folders:
         """Where a file is written: always relative to the working directory."""
         plain = Path(self._plain(name))
         self.permit(self.working / plain, name)
-        path = match_case(self.working, str(plain))
-        path = path or (match_case(self.working, str(plain.parent)) or self.working / plain.parent) / plain.name
+        path = spelled(self.working, plain)
         if self.permitted is not None and Path(os.path.realpath(path)) in (*self.permitted, self._temporary):
             self.forbid_if_restricted("changing the model's folder itself")
         return self.permit(path, name)

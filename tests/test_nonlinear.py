@@ -195,7 +195,9 @@ def test_integers_without_bounds_are_solved_in_a_convex_problem():
 def test_why_shows_a_linear_conflict_or_else_the_nearest_miss():
     linear = solved("Low := x + y <= 1; High := x + y >= 5; C := exp(x) <= 9; minimize(x*y*z)").why()
     assert [cause.name for cause in linear.conflict] == ["Low", "High"]
-    [miss] = solved("x >= 2; C := x^3 + y <= 1; minimize(y)").why().relaxation
+    nonlinear = solved("x >= 2; C := x^3 + y <= 1; minimize(y)").why()
+    assert str(nonlinear).startswith("The linear constraints can hold")
+    [miss] = nonlinear.relaxation
     assert (miss.name, miss.text, miss.amount) == ("C", "y + x^3 <= 1", pytest.approx(7))
 
 

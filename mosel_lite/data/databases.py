@@ -80,7 +80,8 @@ class Database:
     @contextmanager
     def refusals(self) -> Iterator[None]:
         try:
-            self.check_companions()
+            if self.runtime.options.restricted:
+                self.check_companions()
             yield
         except (sqlite3.Error, OverflowError, ValueError) as error:
             if self.refused:

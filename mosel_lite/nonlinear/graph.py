@@ -118,6 +118,7 @@ class Graph:
         self.rows = csr_array(
             (matrix.entry_values, matrix.entry_columns, matrix.row_starts()), (matrix.row_count, size)
         )
+        self.violations = matrix.violations_of
         self.row_sizes = abs(self.rows)
         self.row_lower, self.row_upper = matrix.row_lower, matrix.row_upper
         self.cost = -matrix.cost if matrix.maximize else matrix.cost
@@ -131,9 +132,6 @@ class Graph:
             arguments[span] = batch.arguments @ values + self.constants[span]
             values[batch.columns], slopes[span], curvatures[span] = batch.derivatives(arguments[span])
         return Point(place, values, arguments, slopes, curvatures, float(self.cost @ values), self.rows @ values)
-
-    def violations(self, activities: Numbers) -> Numbers:
-        return np.maximum(np.maximum(self.row_lower - activities, activities - self.row_upper), 0.0)
 
 
 class Tangent:

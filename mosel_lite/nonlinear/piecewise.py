@@ -15,7 +15,7 @@ import numpy as np
 
 from mosel_lite.nonlinear.functions import jumps
 from mosel_lite.runtime.terms import Affine, Term
-from mosel_lite.solving.discrete import LARGEST_SWITCHED_BOUND
+from mosel_lite.solving.discrete import cap_when, zero_unless
 from mosel_lite.solving.growing import Growing
 from mosel_lite.solving.matrix import Flags, Matrix
 
@@ -59,15 +59,6 @@ def extent(growing: Growing, expression: Affine) -> tuple[float, float]:
     return low + expression.constant, high + expression.constant
 
 
-def cap_when(growing: Growing, switch: int, active: bool, terms: dict[int, float], cap: float, most: float) -> None:
-    """terms <= cap when the switch is `active`. They never exceed it by more than `most`."""
-    if most > LARGEST_SWITCHED_BOUND:
-        growing.add_indicator(switch, active, terms, -math.inf, cap)
-    else:
-        room = max(most, 0.0)
-        growing.add_row(terms | {switch: room if active else -room}, upper=cap + room * active)
-
-
 def one_of(growing: Growing, count: int) -> list[int]:
     switches = [growing.add_binary() for _ in range(count)]
     growing.add_row(dict.fromkeys(switches, 1.0), 1.0, 1.0)
@@ -97,7 +88,7 @@ def add_pieces(growing: Growing, column: int, term: Term) -> None:
         # The share is measured from the end of the piece that is nearer to 0, which is finite.
         anchor, sign = (start, 1.0) if abs(start) <= abs(end) else (end, -1.0)
         share = growing.add_column(0.0, end - start)
-        cap_when(growing, switch, False, {share: 1.0}, 0.0, end - start)
+        zero_unless(growing, switch, share)
         total |= {switch: anchor, share: sign}
         value |= {switch: piece.at(anchor), share: sign * piece.slope}
     growing.add_row(total, argument.constant, argument.constant)

@@ -39,6 +39,7 @@ class Explanation(NamedTuple):
     relaxation: tuple[Cause, ...] = ()
     is_smallest: bool = True
     runaways: tuple[Cause, ...] = ()
+    is_nonlinear: bool = False
 
     def sections(self) -> Iterator[tuple[str, list[tuple[str, str, str]]]]:
         """Each heading, with its lines as a place, a name and a text."""
@@ -62,7 +63,7 @@ class Explanation(NamedTuple):
             if self.conflict
             else "The logical constraints and ordered sets cannot hold."
         )
-        if not (self.conflict or self.is_minimal):
+        if self.is_nonlinear:
             heading = "The linear constraints can hold, but no point was found that meets the nonlinear ones too."
         yield heading, [(cause.place, cause.name, cause.text) for cause in self.conflict]
         lines = [
@@ -168,7 +169,7 @@ def nearest_miss(runtime: Runtime, problem: Problem, solution: Solution) -> Expl
     rows = np.flatnonzero((np.abs(moves) > FEASIBILITY_TOLERANCE) & (matrix.row_numbers >= 0)).tolist()
     describer = Describer(runtime, problem, matrix, rows)
     relaxation = tuple(describer.cause(row, float(moves[row])) for row in rows)
-    return Explanation(solution.status, is_minimal=False, relaxation=relaxation, is_smallest=False)
+    return Explanation(solution.status, is_minimal=False, relaxation=relaxation, is_smallest=False, is_nonlinear=True)
 
 
 def explain(runtime: Runtime, problem: Problem, solution: Solution) -> Explanation:

@@ -58,13 +58,17 @@ def add_ordered_set(runtime: Runtime, growing: Growing, row: int) -> None:
         growing.special_sets.append(SpecialSet(order, [growing.column_of[member] for member in members], places, row))
 
 
-def zero_unless(growing: Growing, switch: int, column: int) -> None:
-    """column <= 0 when the switch is off."""
-    upper = growing.upper[column]
-    if upper <= LARGEST_SWITCHED_BOUND:
-        growing.add_row({column: 1.0, switch: -max(upper, 0.0)}, upper=0.0)
+def cap_when(growing: Growing, switch: int, active: bool, terms: dict[int, float], cap: float, most: float) -> None:
+    """terms <= cap when the switch is `active`. They never exceed it by more than `most`."""
+    if most > LARGEST_SWITCHED_BOUND:
+        growing.add_indicator(switch, active, terms, -math.inf, cap)
     else:
-        growing.add_indicator(switch, False, {column: 1.0}, -math.inf, 0.0)
+        room = max(most, 0.0)
+        growing.add_row(terms | {switch: room if active else -room}, upper=cap + room * active)
+
+
+def zero_unless(growing: Growing, switch: int, column: int) -> None:
+    cap_when(growing, switch, False, {column: 1.0}, 0.0, growing.upper[column])
 
 
 def semi_continuous(growing: Growing, column: int, limit: float) -> None:

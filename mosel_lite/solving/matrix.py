@@ -88,16 +88,17 @@ class Matrix:
         return len(self.lower)
 
     @property
+    def variable_count(self) -> int:
+        """The columns that a user knows of: nonlinear terms are left out."""
+        return self.column_count - len(self.terms)
+
+    @property
     def row_count(self) -> int:
         return len(self.row_lower)
 
     @property
     def size(self) -> str:
-        counts = {
-            "row": self.row_count,
-            "column": self.column_count - len(self.terms),
-            "nonzero": len(self.entry_values),
-        }
+        counts = {"row": self.row_count, "column": self.variable_count, "nonzero": len(self.entry_values)}
         return ", ".join(counted(count, noun) for noun, count in counts.items())
 
     @property
@@ -126,7 +127,9 @@ class Matrix:
         return sums(self.entry_rows, self.entry_values * values[self.entry_columns], self.row_count)
 
     def violations(self, values: Numbers) -> Numbers:
-        activities = self.activities(values)
+        return self.violations_of(self.activities(values))
+
+    def violations_of(self, activities: Numbers) -> Numbers:
         return np.maximum(np.maximum(self.row_lower - activities, activities - self.row_upper), 0.0)
 
     def admits(self, values: Numbers) -> bool:
@@ -235,7 +238,7 @@ class Solution:
 
     def summary(self) -> Solve:
         matrix = self.matrix
-        sizes = matrix.row_count, matrix.column_count - len(matrix.terms), len(matrix.entry_values)
+        sizes = matrix.row_count, matrix.variable_count, len(matrix.entry_values)
         return Solve(self.status, self.objective, self.solver, *sizes, self.iterations, self.seconds)
 
 

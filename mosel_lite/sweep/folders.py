@@ -7,7 +7,7 @@ import shutil
 from contextlib import suppress
 from pathlib import Path
 
-from mosel_lite.files import Folders, describe_failure, match_case
+from mosel_lite.files import Folders, describe_failure, match_case, spelled
 
 OUTSIDE, OUTPUT, ERRORS = "_outside", "_stdout.txt", "_stderr.txt"
 SQLITE_HEADER = b"SQLite format 3\0"
@@ -23,11 +23,6 @@ def normal(path: Path) -> Path:
     path = path.absolute()
     climb = next((step for step in (path, *path.parents) if step.name == ".."), None)
     return Path(os.path.realpath(climb), path.relative_to(climb)) if climb else path
-
-
-def spelled(folder: Path, name: Path) -> Path:
-    """With the letter case of what exists already."""
-    return match_case(folder, str(name)) or (match_case(folder, str(name.parent)) or folder / name.parent) / name.name
 
 
 def may_be_database(path: Path) -> bool:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import pickle
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
@@ -18,6 +17,7 @@ from lark.parse_tree_builder import ParseTreeBuilder
 from lark.parsers.lalr_analysis import Shift
 from platformdirs import user_cache_path
 
+from mosel_lite.files import swapped_in
 from mosel_lite.syntax.builder import Builder
 from mosel_lite.syntax.tokens import END_OF_TEXT, Token
 
@@ -89,13 +89,8 @@ def load_tables() -> Tables:
         if pickle.load(file) == origin:
             return Tables(*pickle.load(file))
     tables = build_tables()
-    draft = path.with_suffix(f".{os.getpid()}")
-    with suppress(OSError):
-        try:
-            draft.write_bytes(pickle.dumps(origin) + pickle.dumps(tuple(tables)))
-            draft.replace(path)
-        finally:
-            draft.unlink(missing_ok=True)
+    with suppress(OSError), swapped_in(path) as scratch:
+        scratch.write_bytes(pickle.dumps(origin) + pickle.dumps(tuple(tables)))
     return tables
 
 

@@ -131,11 +131,7 @@ module.control(
     read=solution_count,
 )
 of_matrix("ROWS ORIGINALROWS INPUTROWS", "The rows of the loaded problem.", lambda matrix: matrix.row_count)
-of_matrix(
-    "COLS ORIGINALCOLS INPUTCOLS",
-    "The columns of the loaded problem.",
-    lambda matrix: matrix.column_count - len(matrix.terms),
-)
+of_matrix("COLS ORIGINALCOLS INPUTCOLS", "The columns of the loaded problem.", lambda matrix: matrix.variable_count)
 of_matrix("ELEMS", "The nonzero coefficients of the loaded problem.", lambda matrix: len(matrix.entry_values))
 of_matrix("MIPENTS ORIGINALMIPENTS", "The integer columns of the loaded problem.", lambda matrix: matrix.integer.sum())
 of_matrix("SETS", "The special ordered sets of the loaded problem.", lambda matrix: len(matrix.special_sets))
