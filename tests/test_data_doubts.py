@@ -56,7 +56,7 @@ def table(request):
             return "mmodbc.odbc:t.db", "t"
         if request.param in ("xlsx", "xls"):
             return workbook(request.param, [header, *rows]), "skiph;[]"
-        Path("t.csv").write_text("".join(",".join(map(str, row)) + "\n" for row in (header, *rows)))
+        Path("t.csv").write_text("".join(",".join(map(str, row)) + "\n" for row in (header, *rows)), "utf-8")
         return ("mmsheet.csv:t.csv", "skiph;[]") if request.param == "csv" else ("mmetc.diskdata:sparse,skiph", "t.csv")
 
     return save
@@ -96,6 +96,24 @@ def test_tables(run, table, header, last, warning, demand):
     outcome = run(DECLARATIONS + block(file, f"[Demand, Price] as '{label}'", "write(Demand)"))
     assert outcome.output == demand
     assert warns(outcome.told, warning)
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "warning"),
+    [
+        ("caf\u00e9", "cafe\u0301", r'"caf\xe9" and "cafe\u0301" look alike, but are two members of `Plants`'),
+        ("New York", "New\u00a0York", r'"New York" and "New\xa0York" look alike'),
+        ("Ayr", "Ayr\u200b", "look alike"),
+        ("caf\u00e9", "cafe", ""),
+    ],
+)
+def test_indices_that_look_alike(run, table, first, second, warning):
+    file, label = table(("plant", "demand"), (first, 1), (second, 2))
+    Path("d.dat").write_text(f'Plants: ["{first}" "{second}"]', "utf-8")
+    for reading in (block(file, f"Demand as '{label}'"), block("d.dat", "Plants")):
+        outcome = run(DECLARATIONS + reading + "write(Plants.size)")
+        assert outcome.output == "2"
+        assert warns(outcome.told, warning)
 
 
 def test_long_integers_are_exact_in_tables(run, table):
@@ -251,7 +269,7 @@ def test_frames_as_they_come_from_a_file():
     assert read("ByYear", years) == ({("p", 2024): 1, ("p", 2025): 3}, [])
     assert read("Cost", WIDE.reset_index(), 'Markets := {"m", "n"}\n') == (COSTS, [])
     assert warns(read("Cost", WIDE.reset_index().dropna())[1], "the numbers in the column `m` are read as indices")
-    assert warns(read("Demand", {"a": Decimal("1.5"), "a ": 2})[1], '"a " and "a" are read as two')
+    assert warns(read("Demand", {"a": Decimal("1.5"), "a ": 2})[1], '"a" and "a " look alike')
     with pytest.raises(mosel_lite.RunError, match="an index is missing"):
         read("Demand", pd.Series([1, 2], index=["a", None]))
 

@@ -154,6 +154,10 @@ def test_csv_as_people_save_it(run, text):
         ("Title\nnut,1\nbolt,2\n", "[A1:B2]", "is it a title?"),
         ('nut,1\n"bolt,2\n', "[]", "t.csv:2: a quote is never closed"),
         ("nut,1,5\nbolt,2\n", "[]", "decimal comma taken for a separator"),
+        ("nut;1 500,5\n", "[]", "save plain numbers"),
+        ("nut,$1.50\n", "[]", "save plain numbers"),
+        ("nut,15%\n", "[]", "save plain numbers"),
+        (",in euro\nnut,1\n", "[]", "if this row is a title"),
         ("nut,1\n", "cost", "no named ranges"),
     ],
 )

@@ -84,13 +84,6 @@ class Doubts:
             message = f"`{found[0]}` is read as two values, though its comma may be part of the number"
             self.warn("commas", message, hint)
 
-    def check_spaces(self, array: Array) -> None:
-        for members, held in zip(array.sets, array.type.indices, strict=True):
-            for index in members.members if held == STRING else ():
-                if index != index.strip() and index.strip() in members.members:
-                    message = f'"{index}" and "{index.strip()}" are read as two indices of `{array.name}`'
-                    self.warn(("spaces", array.name), message, "remove the space")
-
     def check_headings(self, names: Sequence[str], headings: Sequence[Any]) -> None:
         """`names` are those of what is read from each column."""
         for place, name in enumerate(names[: len(headings)]):

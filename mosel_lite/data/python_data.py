@@ -14,6 +14,7 @@ from mosel_lite.data.frames import (
     plain_frame,
     with_labels_as_index,
 )
+from mosel_lite.data.lookalikes import watching_indices
 from mosel_lite.data.targets import Misfit, Target, add_element, data_fields, keys_in_order, scalar, too_many, within
 from mosel_lite.datatypes import BLANKS, ArrayType, CollectionType, RecordType, Type
 from mosel_lite.diagnostics import Fault, counted
@@ -79,12 +80,12 @@ class PythonStore:
                 is_table = isinstance(value, LongColumn) or hasattr(value, "axes")
                 if is_table and isinstance(target.value, Array):
                     check_last_row(value, self.doubts)
-                target.value = self.value(value, target.type, target.value, target.fields)
+                with watching_indices(self.doubts, [target]):
+                    target.value = self.value(value, target.type, target.value, target.fields)
                 cells = value.values if isinstance(value, LongColumn) else value
                 target.count = len(cells) if hasattr(cells, "__len__") and not isinstance(cells, str) else 1
                 if isinstance(target.value, Array):
                     self.doubts.check_totals([target.value], is_table)
-                    self.doubts.check_spaces(target.value)
         except (Misfit, Fault) as error:
             hint = error.hint if isinstance(error, Misfit) else error.diagnostic.hint
             raise Fault(f"in the data given for {self.name}, `{label}`: {error}", hint) from None

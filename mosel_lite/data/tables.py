@@ -7,6 +7,7 @@ from itertools import product
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from mosel_lite.data.doubts import Doubts
+from mosel_lite.data.lookalikes import watching_indices
 from mosel_lite.data.named_columns import column_indices, frame_of, row_numbers
 from mosel_lite.data.table_doubts import (
     check_first_row,
@@ -114,11 +115,13 @@ class TableReader:
             elif rows:
                 check_first_row(self.doubts, targets, layout.indices, rows[0])
             if are_arrays(targets):
-                self.arrays(targets, layout)
+                with watching_indices(self.doubts, targets):
+                    self.arrays(targets, layout)
                 if layout.indices in ("all", "leading"):
                     self.doubts.check_totals([target.value for target in targets], is_table=True)
             else:
-                self.others(targets)
+                with watching_indices(self.doubts, targets):
+                    self.others(targets)
         except (Misfit, Fault) as error:
             hint = error.hint if isinstance(error, Misfit) else error.diagnostic.hint
             in_first_row = self.filled[:1] == [self.at[0]] and not self.table.had_header
@@ -217,8 +220,9 @@ class TableReader:
             elif layout.empty_indices:
                 found.append(maker_of(self.runtime, wanted).make())
             else:
-                total = "if this row is a total, leave it out; otherwise " * (row == self.filled[-1])
-                raise Misfit("an index is empty", f"{total}fill it in, or give the option `emptyndx`")
+                kind = {self.filled[0]: "a title", self.filled[-1]: "a total or a note"}.get(row)
+                stray = f"if this row is {kind}, leave it out; otherwise " if kind else ""
+                raise Misfit("an index is empty", f"{stray}fill it in, or give the option `emptyndx`")
         return found
 
     def arrays(self, targets: list[Target], layout: Layout) -> None:

@@ -17,6 +17,7 @@ from mosel_lite.datatypes import (
     INTEGER,
     LINCTR,
     MPVAR,
+    NUMBERS,
     REAL,
     STRING,
     TRUTHS,
@@ -38,6 +39,7 @@ if TYPE_CHECKING:
 
 NUMBER = re.compile(r"[-+]?(?:(?:[0-9]++\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?|inf(?:inity)?|nan)", re.IGNORECASE)
 WHOLE = re.compile(r"([-+]?[0-9]+)(?:\.0*)?")
+FORMATTED = re.compile(r"[-($€£¥\s]*+[0-9][0-9.,'\u2019\s]*+[-)%$€£¥\s]*+")
 LONGEST_INTEGER = 4000  # digits; Python converts no more
 EXACT_REALS = 2**53
 WANTED = {INTEGER: "an integer", REAL: "a number", STRING: "a string", BOOLEAN: "true or false"}
@@ -120,7 +122,9 @@ def scalar(runtime: Runtime, raw: Any, wanted: Type) -> Any:
     if isinstance(number, Real) and wanted == INTEGER and math.isfinite(number) and number == math.floor(number):
         check_digits(runtime, float(number))
         return math.floor(number)
-    raise Misfit(f"expected {WANTED[wanted]}, found {quoted(raw)}")
+    is_formatted = wanted in NUMBERS and isinstance(raw, str) and FORMATTED.fullmatch(raw) and not NUMBER.fullmatch(raw)
+    hint = "save plain numbers, such as -1500.5, with no currency, percent sign or thousands separator"
+    raise Misfit(f"expected {WANTED[wanted]}, found {quoted(raw)}", hint if is_formatted else "")
 
 
 def check_digits(runtime: Runtime, number: float) -> None:
@@ -155,7 +159,9 @@ def plain_text(raw: Any) -> str:
 
 
 def quoted(raw: Any) -> str:
-    text = "".join(letter if letter.isprintable() else "?" for letter in plain_text(raw)[:40])
+    text = "".join(
+        letter if letter.isprintable() or letter in "\u00a0\u202f" else "?" for letter in plain_text(raw)[:40]
+    )
     return f"`{text}`" if text else "nothing"
 
 

@@ -6,6 +6,8 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
+from mosel_lite.data.doubts import Doubts
+from mosel_lite.data.lookalikes import watching_indices
 from mosel_lite.data.targets import Target, data_fields, joint_keys, within
 from mosel_lite.data.text_layout import Record, records, straightened
 from mosel_lite.data.text_values import ValueReader
@@ -81,7 +83,8 @@ class TextStore:
         if repeats:
             message = f"`{label}` is given again here; the first, on line {record.value.line}, is read"
             self.runtime.tell(Diagnostic(message, repeats[0].label_span, severity="warning"))
-        ValueReader(self.runtime, record, self.complete_sets).read(targets)
+        with watching_indices(Doubts(self.runtime, self.source.name), targets):
+            ValueReader(self.runtime, record, self.complete_sets).read(targets)
         self.complete_sets += [target.value for target in targets if isinstance(target.value, Set)]
         return True
 
