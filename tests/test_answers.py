@@ -105,6 +105,26 @@ def test_infeasible_and_unbounded(text, status):
     assert (session.status, session.warnings) == (status, [])
 
 
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize(
+    ("text", "objective"),
+    [
+        ("1e-320*x + y >= 0.3; minimize(x + 2*y)", 0.6),
+        ("1e-320*x + y >= 0.3; x is_integer; minimize(x + 2*y)", 0.6),
+        ("x >= 1e-200*y; y >= 1e-200*z; z >= 1; minimize(x + z)", 1),
+        ("1e-200*x >= 1; minimize(x)", 1e200),
+    ],
+)
+def test_units_stay_within_the_range_of_reals(text, objective):
+    assert solved(text).objective == pytest.approx(objective)
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_a_conflict_with_an_infinite_bound():
+    session = solved("z is_integer; 2*z - 2*x = 1; x = -INFINITY; minimize(z)")
+    assert "infeasible" in str(session.why())
+
+
 @pytest.mark.parametrize("kind", ["", "z is_integer;"])
 @pytest.mark.parametrize("solver", ["auto", "highs"])
 @pytest.mark.parametrize(

@@ -23,7 +23,8 @@ class Rewriting:
         return settings
 
     def point(self, values: Numbers) -> Numbers:
-        return values[: self.original.column_count] * self.columns
+        with np.errstate(over="ignore"):  # an infinite value fails the check
+            return values[: self.original.column_count] * self.columns
 
     def duals(self, duals: Numbers) -> Numbers:
         return duals[: self.original.row_count]

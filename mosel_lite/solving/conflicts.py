@@ -59,7 +59,7 @@ class Search:
         rows, has_lower, has_upper = np.split(kept, [self.rows, self.rows + self.columns])
         lower, upper = np.where(has_lower, matrix.lower, -np.inf), np.where(has_upper, matrix.upper, np.inf)
         entries = rows[matrix.entry_rows]
-        used = (upper - lower < 1) & (matrix.integer | (lower > upper)) | bool(matrix.special_sets or matrix.indicators)
+        used = (upper < lower + 1) & (matrix.integer | (lower > upper)) | bool(matrix.special_sets or matrix.indicators)
         used[matrix.entry_columns[entries]] = True
         return matrix.changed(
             **{name: getattr(matrix, name)[used] for name in ("variables", "integer", "cost")},
@@ -115,7 +115,7 @@ class Search:
 
     def bounds_in(self, rows: list[int]) -> list[int]:
         matrix = self.matrix
-        relevant = (matrix.upper - matrix.lower < 1) & (matrix.integer | (matrix.lower > matrix.upper))
+        relevant = (matrix.upper < matrix.lower + 1) & (matrix.integer | (matrix.lower > matrix.upper))
         relevant |= bool(matrix.special_sets or matrix.indicators or (matrix.row_numbers < 0).any())
         relevant[matrix.entry_columns[np.isin(matrix.entry_rows, rows)]] = True
         return list((self.rows + np.flatnonzero(np.tile(relevant, 2) & self.is_member[self.rows :])).tolist())

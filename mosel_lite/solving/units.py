@@ -19,6 +19,7 @@ from mosel_lite.solving.matrix import Flags, Matrix, Numbers, Positions, extreme
 SMALLEST, LARGEST_ENTRY, LARGEST_COST, LARGEST_SIDE = 1e-4, 1e5, 1e7, 1e9
 CANCELLED = 2e-14  # a number this much smaller than its neighbours is what a subtraction left over
 NEAR_ONE = 10  # powers of two; if all units are this near to 1, the modeller's own are kept
+FARTHEST = 900  # powers of two; beyond it, a number of 1e20 would overflow when it is scaled
 FITS, MOST_STEPS = 5, 60
 # With more nonzeros, a fit is worth its seconds only for numbers that stray this much further, and not for a big M.
 QUICK_NONZEROS, LEEWAY = 100_000, 1e3
@@ -135,6 +136,7 @@ def fitted_units(matrix: Matrix) -> Units:
     if np.abs(powers[:width]).max(initial=0) <= NEAR_ONE:
         powers[:width] = 0
         powers[width:objective] = row_powers(matrix, is_whole, anchors)
+    powers = powers.clip(-FARTHEST, FARTHEST)
     columns = np.exp2(powers[:width])
     return Units(columns, np.exp2(powers[width:objective]), objective_unit(matrix.cost * columns))
 

@@ -110,8 +110,9 @@ class Referee:
         rows, sizes = gauge.rows, np.abs(gauge.rows.entry_values)
         smallest = extremes(rows.entry_rows, sizes, rows.row_count, np.minimum, math.inf)
         largest = extremes(rows.entry_rows, sizes, rows.row_count, np.maximum, 0.0)
+        spans = np.log2(np.maximum(largest, 1)) - np.log2(np.minimum(smallest, 1))
         broken = [] if self.refused is None else gauge.broken_rows(gauge.completed(np.nan_to_num(self.refused)))
-        for row in [*broken, *np.argsort(-np.maximum(largest, 1) / np.minimum(smallest, 1), kind="stable").tolist()]:
+        for row in [*broken, *np.argsort(-spans, kind="stable").tolist()]:
             origin = matrix.indicators[row - matrix.row_count].origin if row >= matrix.row_count else ()
             if largest[row] and (origin or rows.row_numbers[row] >= 0):
                 number = None if origin else int(rows.row_numbers[row])
