@@ -89,6 +89,10 @@ class Block:
             self.store = store
         return [target.value for target in targets]
 
+    def transfer_if_present(self, label: str, forms: tuple[Form, ...], value: Any) -> list[Any]:
+        is_absent = self.reading and self.store is not None and label not in self.store.labels()
+        return [value] if is_absent else self.transfer(label, forms, value)
+
     def note(self, label: str, targets: list[Target]) -> None:
         self.runtime.controls["nbread"] += 1
         self.runtime.controls["counts"][label] = max(target.count for target in targets)

@@ -86,7 +86,7 @@ def transfer(checker: Checker, item: nodes.Item, opened: Expression, reading: bo
         label = typed.Constant(span, STRING, forms[0].name)
     else:
         raise Fault("this item needs a label", 'add `as "Label"`')
-    function = transfer_if_present if isinstance(item, MemberItem) else block.Block.transfer
+    function = block.Block.transfer_if_present if isinstance(item, MemberItem) else block.Block.transfer
     call = typed.Apply(span, ANY, function, [opened, label, detail(span, forms), *values], effects=True)
     results, keeping = checker.temporary(call)
     scalars = [(place, value) for place, value in enumerate(values) if reading and value.type in BLANKS]
@@ -99,11 +99,6 @@ def transfer(checker: Checker, item: nodes.Item, opened: Expression, reading: bo
             arguments = [detail(span, forms[place].name), value, found]
             statements.append(typed.Evaluate(span, typed.Apply(span, NOTHING, keep_parameter, arguments, effects=True)))
     return statements
-
-
-def transfer_if_present(opened: block.Block, label: str, forms: tuple[Form, ...], value: object) -> list[object]:
-    is_absent = opened.reading and opened.store is not None and label not in opened.store.labels()
-    return [value] if is_absent else opened.transfer(label, forms, value)
 
 
 def keep_parameter(runtime: Runtime, name: str, kept: object, found: object) -> None:
