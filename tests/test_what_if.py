@@ -204,6 +204,18 @@ def test_old_numbers_are_traced(enter):
         assert re.search(expected, enter(entry), re.DOTALL), entry
 
 
+def test_data_of_one_file_is_traced_apart(enter):
+    write({"d.dat": "Both: [(1) [1 2]] List: [(1) 3] p: 4 q: 5"})
+    model("""declarations A, B, C: array(1..1) of real; p, q: real; x: mpvar; end-declarations
+        file := "d.dat"; label := "List"
+        initializations from file [A, B] as "Both" C as label p q end-initializations
+        OfA := x <= A(1); OfB := x <= B(1); OfC := x <= C(1); Ofp := x <= p; Ofq := x <= q""")
+    enter(":load m")
+    for entry, named in [("A(1) := 0", "OfA"), ("B(1) := 0", "OfB"), ("p := 0", "Ofp"), ('label := ""', "OfC")]:
+        assert f"warning: `{named}` was built" in enter(entry)
+    assert "`OfA`, `OfB`, `OfC`, `Ofp`, `Ofq` were built from `file`" in enter('file := ""')
+
+
 def test_what_a_result_is_compared_with(enter):
     model("declarations x: mpvar; end-declarations\nmost := 5\nCap := x <= most\nx <= 50\nmaximize(x)")
     assert "8 (was 5, +3)" in enter(":load m", ":set most = -1", ":set most = 8")

@@ -40,6 +40,11 @@ def writing_blocks(parts: Iterable[typed.Typed]) -> set[Symbol]:
     )
 
 
+def is_transfer(call: typed.Apply) -> bool:
+    """Of an item of `initializations`. Its arguments are the block, the label, and then what is read or written."""
+    return call.function in (block.Block.transfer, block.Block.transfer_if_present)
+
+
 def changed_references(parts: Iterable[typed.Typed], writers: Container[Symbol | None]) -> Iterator[typed.Expression]:
     """What these nodes may change themselves, leaving aside the routines that they call."""
     for part in parts:
@@ -51,7 +56,7 @@ def changed_references(parts: Iterable[typed.Typed], writers: Container[Symbol |
             # One with a label is an assignment, which only reads its other arguments.
             given = part.arguments[:1] if part.label else part.arguments
             if given and holder(given[0]) not in writers:
-                yield from (argument for argument in given if argument.type not in BLANKS)
+                yield from (argument for argument in given[is_transfer(part) :] if argument.type not in BLANKS)
 
 
 def passed_on(parts: Iterable[typed.Typed]) -> Iterator[typed.Expression]:

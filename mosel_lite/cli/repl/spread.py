@@ -9,7 +9,7 @@ from mosel_lite.datatypes import BLANKS, DECISIONS, LINCTR, LOGCTR, NOTHING, Typ
 from mosel_lite.diagnostics import Span
 from mosel_lite.interpreter import Program
 from mosel_lite.semantics import typed
-from mosel_lite.semantics.changes import changed_references, holder, writing_blocks
+from mosel_lite.semantics.changes import changed_references, holder, is_transfer, writing_blocks
 from mosel_lite.semantics.pins import PIN_SOURCE
 from mosel_lite.semantics.symbols import Routine, Symbol
 
@@ -111,9 +111,12 @@ class Spread:
         self.writers |= writing_blocks([statement])
         call = statement.expression if isinstance(statement, typed.Evaluate) else None
         replaced: Symbol | None = None
-        used: typed.Typed = statement
+        used: object = statement
         if isinstance(statement, typed.Define) and isinstance(statement.target, typed.Load) and not statement.adding:
             replaced, used = statement.target.symbol, statement.value
+        elif isinstance(statement, typed.Assign) and isinstance(item := statement.value, typed.Apply):
+            # What is read comes from the file and the label, not from what was there before or is read beside it.
+            used = item.arguments[:2] if is_transfer(item) else used
         if not self.depends(used, steered=steered):
             if certain and replaced:
                 self.built.pop(f"`{replaced.name}`", None)
