@@ -104,6 +104,10 @@ def test_tables(run, table, header, last, warning, demand):
         ("caf\u00e9", "cafe\u0301", r'"caf\xe9" and "cafe\u0301" look alike, but are two members of `Plants`'),
         ("New York", "New\u00a0York", r'"New York" and "New\xa0York" look alike'),
         ("Ayr", "Ayr\u200b", "look alike"),
+        ("Ayr", "AYR", '"Ayr" and "AYR" look alike'),
+        ("Mills Ltd", "Mills Ltd.", "look alike"),
+        ("Ayr", "\uff21\uff59\uff52", "look alike"),
+        ("Co", "CO", ""),
         ("caf\u00e9", "cafe", ""),
     ],
 )

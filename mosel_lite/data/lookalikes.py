@@ -1,4 +1,4 @@
-"""Indices that look the same on a screen, yet differ, so that one plant's data goes to two plants."""
+"""Indices that a reader takes for the same, yet differ, so that one plant's data goes to two plants."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from mosel_lite.data.targets import Target
 from mosel_lite.datatypes import STRING, ArrayType, SetType
 from mosel_lite.runtime.sets import Set
 
-UNSEEN = str.maketrans("\u00a0\u202f", "  ", "\u00ad\u200b\u200e\u200f\u2060\ufeff")
+UNSEEN = str.maketrans("", "", "\u00ad\u200b\u200e\u200f\u2060\ufeff")
 
 
 @contextmanager
@@ -34,12 +34,17 @@ def string_sets(target: Target) -> list[Set]:
 
 def twins_in(members: Set) -> tuple[str, str] | None:
     joined = "\0".join(("", *members.members, ""))
-    if joined.isascii() and not any(sign in joined for sign in (" \0", "\0 ", "\t")):
+    is_plain = joined.isascii() and not any(sign in joined for sign in (" \0", "\0 ", "\t", ".\0"))
+    if is_plain and len(set(map(str.lower, members.members))) == len(members):
         return None
     seen: dict[str, str] = {}
     for index in members.members:
-        # A Mac may store an accent apart from its letter.
-        look = normalize("NFC", index.translate(UNSEEN)).strip()
-        if look and seen.setdefault(look, index) != index:
+        if (look := look_of(index)) and seen.setdefault(look, index) != index:
             return seen[look], index
     return None
+
+
+def look_of(index: str) -> str:
+    """A Mac may store an accent apart from its letter. In a short code, such as Co and CO, the case is meant."""
+    look = normalize("NFKC", index.translate(UNSEEN)).strip()
+    return look.casefold().removesuffix(".") if sum(map(str.isalpha, look)) > 2 else look
