@@ -33,6 +33,22 @@ def test_a_check_needs_no_run_and_the_run_does_not_repeat_it(text, said):
     assert len(heard.messages) == 1
 
 
+@pytest.mark.parametrize(
+    ("before", "after", "warnings"),
+    [
+        ("c :: [0, 0]", "", 0),
+        ("c :: [0.0, 0]", "", 0),
+        ("", "", 1),
+        ("", "c :: [1, 2]", 1),
+        ("c :: [0, 0]", "c(1) := 3", 1),
+    ],
+)
+def test_costs_that_are_written_out_as_zeros_are_meant(run, before, after, warnings):
+    declared = 'uses "mmxprs"\ndeclarations; c: array(1..2) of real; x: mpvar; end-declarations\n'
+    outcome = run(f"{declared}{before}\nCost := sum(i in 1..2) c(i)*x\n{after}\nminimize(Cost)")
+    assert ["is empty" in told.message for told in outcome.told] == [True] * warnings
+
+
 def entered(*entries):
     session = Session().execute('uses "mmxprs"\n' + DECLARED)
     for entry in entries:

@@ -7,7 +7,7 @@ from collections.abc import Hashable, Iterator
 
 from mosel_lite.datatypes import LINCTR
 from mosel_lite.diagnostics import Diagnostic
-from mosel_lite.runtime import slips
+from mosel_lite.runtime import copying, slips
 from mosel_lite.semantics import typed
 from mosel_lite.semantics.checker import Checker
 from mosel_lite.semantics.slips.survey import Survey, blocks_of, holder_of
@@ -86,11 +86,35 @@ def objective_of(survey: Survey, part: Typed) -> typed.Expression | None:
 
 
 def constant_objectives(survey: Survey) -> Findings:
-    """`minimize(0)` and `Nothing := 0` are meant to be empty."""
+    """`minimize(0)` and `Nothing := 0` are meant to be empty, and so is a sum whose costs are written out as 0."""
+    zeros = zero_arrays(survey)
     for part in survey.everything:
         value = part.value if type(part) is typed.Define else objective_of(survey, part)
-        if isinstance(value, typed.Convert) and isinstance(value.value, typed.Constant):
+        is_number = isinstance(value, typed.Convert) and isinstance(value.value, typed.Constant)
+        if is_number or (zeros and value and not zeros.isdisjoint(typed.symbols_in(value))):
             yield part.span, None
+
+
+def zero_arrays(survey: Survey) -> set[Symbol]:
+    """Those that `::` fills with zeros, and that nothing else changes."""
+    fills = [part for part in survey.everything if type(part) is typed.Apply and part.function is copying.fill]
+    zeros = [holder_of(fill.arguments[0]) for fill in fills if is_zero(fill.arguments[1])]
+    if not zeros:
+        return set()
+    from mosel_lite.semantics.changes import changed_references  # which loads the readers of data
+
+    changes = Counter(map(holder_of, changed_references(survey.everything, ())))
+    return {array for array in zeros if array and changes[array] == 2}  # its declaration, and the fill
+
+
+def is_zero(value: typed.Expression) -> bool:
+    if isinstance(value, typed.Listing):
+        return all(map(is_zero, value.items))
+    return (
+        is_zero(value.value)
+        if isinstance(value, typed.Convert)
+        else isinstance(value, typed.Constant) and not value.value
+    )
 
 
 def doubtful_objectives(survey: Survey) -> Findings:
