@@ -10,7 +10,7 @@ from mosel_lite.data.diskdata_options import Options, split_options
 from mosel_lite.data.doubts import Doubts
 from mosel_lite.data.ranges import pick
 from mosel_lite.data.table_rows import rows_of
-from mosel_lite.data.tables import Table, TableReader, element_of, width_of
+from mosel_lite.data.tables import Table, TableReader, values_width
 from mosel_lite.data.targets import Quoted, Target, plain_text
 from mosel_lite.datatypes import BLANKS, ArrayType
 from mosel_lite.decoding import decode
@@ -153,7 +153,7 @@ def write_file(runtime: Runtime, options: Options, name: str, targets: list[Targ
 
     rows = rows_of(runtime, targets, options.layout)
     if options.has("nozeros") and options.has("sparse"):
-        width = sum(width_of(element_of(target), target.fields) for target in targets)
+        width = values_width(targets)
         rows = [row for row in rows if any(row[-width:])]
     if options.has("dataframe") and options.has("skiph"):
         rows.insert(0, list(targets[0].value.sets[1]))

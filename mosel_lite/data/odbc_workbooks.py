@@ -6,7 +6,7 @@ from math import prod
 from typing import Any
 
 from mosel_lite.data.sheets import SheetStore, count_filled
-from mosel_lite.data.tables import Layout, are_arrays, element_of, width_of
+from mosel_lite.data.tables import Layout, are_arrays, values_width
 from mosel_lite.data.targets import Misfit, Target, scalar
 from mosel_lite.runtime.arrays import Array
 from mosel_lite.runtime.state import Runtime
@@ -15,7 +15,7 @@ from mosel_lite.runtime.state import Runtime
 def lacks_indices(targets: list[Target], columns: int) -> bool:
     """Whether a table is too narrow for indices, and just as wide as one value or as the last dimension."""
     sets = targets[0].value.sets
-    width = sum(width_of(element_of(target), target.fields) for target in targets)
+    width = values_width(targets)
     return columns < len(sets) + width and columns in (width, len(sets[-1]) * width)
 
 
@@ -28,7 +28,7 @@ class OdbcWorkbook(SheetStore):
         if layout.indices != "all" or not rows or not are_arrays(targets):
             return layout
         array: Array = targets[0].value
-        width = sum(width_of(element_of(target), target.fields) for target in targets)
+        width = values_width(targets)
         spare = len(rows[0]) - len(array.sets) - width
         *outer, last = map(len, array.sets)
         fills_rows = len(rows[0]) == last * width

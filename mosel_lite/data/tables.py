@@ -10,6 +10,7 @@ from mosel_lite.data.doubts import Doubts
 from mosel_lite.data.lookalikes import watching_indices
 from mosel_lite.data.named_columns import column_indices, frame_of, row_numbers
 from mosel_lite.data.table_doubts import (
+    SAMPLE_ROWS,
     check_first_row,
     check_header,
     check_last_element,
@@ -42,7 +43,6 @@ if TYPE_CHECKING:
     from mosel_lite.runtime.state import Runtime
 
 Row = Sequence[Any]
-SAMPLE_ROWS = 100
 MOST_COLUMNS = 16_384
 
 
@@ -87,6 +87,11 @@ def element_of(target: Target) -> Type:
     return target.type.element if isinstance(target.type, ArrayType | CollectionType) else target.type
 
 
+def values_width(targets: Sequence[Target]) -> int:
+    """The columns that the values for one index take."""
+    return sum(width_of(element_of(target), target.fields) for target in targets)
+
+
 def are_arrays(targets: Sequence[Target]) -> bool:
     kinds = {isinstance(target.type, ArrayType) for target in targets}
     if len(kinds) > 1:
@@ -108,7 +113,7 @@ class TableReader:
         try:
             table, rows = self.table, [self.table.rows[row] for row in self.filled]
             if layout.indices == "frame":
-                return self.frame(targets)
+                return self.frame(targets, rows)
             check_totals(self.doubts, targets, layout.indices, rows, table.numeral)
             if table.had_header:
                 check_skipped_row(self.doubts, targets, layout.indices, table.headings, table.numeral)
@@ -131,9 +136,8 @@ class TableReader:
         for target in targets:
             target.count = len(self.filled)
 
-    def frame(self, targets: list[Target]) -> None:
+    def frame(self, targets: list[Target], rows: Sequence[Row]) -> None:
         array = frame_of(targets)
-        rows = [self.table.rows[row] for row in self.filled]
         check_sums(self.doubts, rows, 0, self.table.numeral)
         check_last_element(self.doubts, [row[0] for row in rows[-3:]])
         columns = column_indices(array, self.table.headings, rows, self.doubts)
@@ -228,7 +232,7 @@ class TableReader:
     def arrays(self, targets: list[Target], layout: Layout) -> None:
         array: Array = targets[0].value
         types = array.type.indices
-        width = sum(width_of(element_of(target), target.fields) for target in targets)
+        width = values_width(targets)
         check_header(self.doubts, targets, layout.indices, self.table.headings, width, self.width)
         keys = []
         if layout.indices == "all":

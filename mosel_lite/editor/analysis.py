@@ -60,8 +60,13 @@ def repaired(source: Source, error: CompileError) -> Source:
         ending = re.compile(r"^[ \t]*end-(model|package)\b|\Z", re.MULTILINE).search(text, span.end)
         assert ending
         return Source(source.name, f"{text[: ending.start()]}\n{closer[1]}\n{text[ending.start() :]}")
+    return without_line(source, span)
+
+
+def without_line(source: Source, span: Span) -> Source:
+    """Spaces take the place of the span's first line, so that no name moves."""
     start, width = span.start - span.column + 1, len(span.line_text)
-    return Source(source.name, text[:start] + " " * width + text[start + width :])
+    return Source(source.name, source.text[:start] + " " * width + source.text[start + width :])
 
 
 class Analysis:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from mosel_lite.datatypes import Type
 from mosel_lite.diagnostics import CompileError, Source, Span
-from mosel_lite.editor.analysis import Analysis, is_whole, tokens_of
+from mosel_lite.editor.analysis import Analysis, is_whole, tokens_of, without_line
 from mosel_lite.editor.positions import word_at
 from mosel_lite.editor.project import Project
 from mosel_lite.editor.recorder import Member, Recorder
@@ -76,8 +76,7 @@ def surroundings(project: Project, source: Source, offset: int, brackets: list[B
     found = as_if_finished(analysis, word, brackets)
     if found.owner is None and re.search(r"([^\W\d]\w*|\))\.$", source.text[start : word.start]):
         # A name that is declared by assignment has no type while a faulty line mentions it.
-        width = len(word.line_text)
-        without = Source(source.name, source.text[:start] + " " * width + source.text[start + width :])
+        without = without_line(source, word)
         found = as_if_finished(project.imagine(analysis.source, {source.name: without}), word, brackets)
     return found
 

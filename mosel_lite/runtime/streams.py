@@ -18,8 +18,9 @@ INPUT, OUTPUT, APPEND, ERROR = 0, 2, 4, 8
 # `fwrite` takes a stream's number or a role, so the two must not be confused.
 STANDARD = {INPUT: 16, OUTPUT: 17, ERROR: 18}
 TEXT_DRIVERS = ("text:", "mmsystem.text:")
+FILELESS_DRIVERS = (*TEXT_DRIVERS, *PROGRAM_DRIVERS, "sysfd:", "tee:", "null:")
 # What is written there needs `open_output`.
-STREAM_DRIVERS = (*FILTERS, *TEXT_DRIVERS, *PROGRAM_DRIVERS, "sysfd:", "tee:", "null:")
+STREAM_DRIVERS = (*FILTERS, *FILELESS_DRIVERS)
 DESCRIPTORS = {"sysfd:0": INPUT, "sysfd:1": OUTPUT, "sysfd:2": ERROR}
 
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mosel_lite.solving.matrix import Matrix, Numbers, Positions
+from mosel_lite.solving.matrix import Flags, Matrix, Numbers, Positions
 from mosel_lite.solving.settings import Settings
 from mosel_lite.solving.solution import Solution
 from mosel_lite.solving.solve import solve
@@ -34,6 +34,11 @@ class Conflict(NamedTuple):
 def with_entries(matrix: Matrix, rows: Positions, columns: Positions, values: Numbers, **fields: object) -> Matrix:
     order = np.lexsort((columns, rows))
     return matrix.changed(entry_rows=rows[order], entry_columns=columns[order], entry_values=values[order], **fields)
+
+
+def may_hold_nothing(matrix: Matrix, lower: Numbers, upper: Numbers) -> Flags:
+    """The columns whose bounds may conflict by themselves."""
+    return (upper < lower + 1) & (matrix.integer | (lower > upper))
 
 
 class Search:
@@ -59,7 +64,7 @@ class Search:
         rows, has_lower, has_upper = np.split(kept, [self.rows, self.rows + self.columns])
         lower, upper = np.where(has_lower, matrix.lower, -np.inf), np.where(has_upper, matrix.upper, np.inf)
         entries = rows[matrix.entry_rows]
-        used = (upper < lower + 1) & (matrix.integer | (lower > upper)) | bool(matrix.special_sets or matrix.indicators)
+        used = may_hold_nothing(matrix, lower, upper) | bool(matrix.special_sets or matrix.indicators)
         used[matrix.entry_columns[entries]] = True
         return matrix.changed(
             **{name: getattr(matrix, name)[used] for name in ("variables", "integer", "cost")},
@@ -115,7 +120,7 @@ class Search:
 
     def bounds_in(self, rows: list[int]) -> list[int]:
         matrix = self.matrix
-        relevant = (matrix.upper < matrix.lower + 1) & (matrix.integer | (matrix.lower > matrix.upper))
+        relevant = may_hold_nothing(matrix, matrix.lower, matrix.upper)
         relevant |= bool(matrix.special_sets or matrix.indicators or (matrix.row_numbers < 0).any())
         relevant[matrix.entry_columns[np.isin(matrix.entry_rows, rows)]] = True
         return list((self.rows + np.flatnonzero(np.tile(relevant, 2) & self.is_member[self.rows :])).tolist())

@@ -6,23 +6,22 @@ import errno
 from codecs import BOM_UTF8
 
 from mosel_lite.decoding import decode
-from mosel_lite.files import FILTERS, PROGRAM_DRIVERS, is_pipe
+from mosel_lite.files import FILTERS, is_pipe
 from mosel_lite.library.mmsystem.files import changeable, copy_whole, delete_file, existing, readable, unfiltered
 from mosel_lite.library.mmsystem.status import Status, reporting
 from mosel_lite.library.table import Module
 from mosel_lite.runtime.state import Runtime
-from mosel_lite.runtime.streams import APPEND, TEXT_DRIVERS
+from mosel_lite.runtime.streams import APPEND, FILELESS_DRIVERS
 
 module = Module("mmsystem", "Copying and moving files")
-STREAMS = (*TEXT_DRIVERS, *PROGRAM_DRIVERS, "sysfd:", "tee:", "null:")
 
 
 def _has_no_path(name: str) -> bool:
-    return name.startswith(STREAMS + FILTERS) or is_pipe(name)
+    return name.startswith(FILELESS_DRIVERS + FILTERS) or is_pipe(name)
 
 
 def _content(runtime: Runtime, source: str) -> bytes:
-    if source.startswith(STREAMS):
+    if source.startswith(FILELESS_DRIVERS):
         return runtime.streams.read_bytes(source).removeprefix(BOM_UTF8)
     if source.startswith(FILTERS) and not is_pipe(source):
         existing(runtime, unfiltered(source))  # a missing file sets the status, behind a filter too
@@ -61,7 +60,7 @@ def copy_in_modes(runtime: Runtime, source: str, source_mode: int, target: str, 
     with reporting(runtime), runtime.folders.holding(source), runtime.folders.holding(target):
         if not target:
             streams.output.write(decode(_content(runtime, source), source))
-        elif target.startswith(STREAMS):
+        elif target.startswith(FILELESS_DRIVERS):
             text = decode(_content(runtime, source), source)
             output = streams.open_output(target, append)
             output.write(text)
@@ -85,7 +84,7 @@ def move_file(runtime: Runtime, source: str, target: str) -> None:
                 raise IsADirectoryError(errno.EISDIR, target)
             move(old, new, copy_whole)
             return
-        is_stored = not source.startswith(STREAMS) and not is_pipe(source)
+        is_stored = not source.startswith(FILELESS_DRIVERS) and not is_pipe(source)
         # A file that is compressed where it lies must not be deleted afterwards.
         stays = not is_stored or _is_same_file(runtime, source, target)
         copy_file(runtime, source, target)
