@@ -49,6 +49,12 @@ def test_costs_that_are_written_out_as_zeros_are_meant(run, before, after, warni
     assert ["is empty" in told.message for told in outcome.told] == [True] * warnings
 
 
+def test_a_constraint_on_zeros_still_gets_its_warning(run):
+    declared = 'uses "mmxprs"\ndeclarations; b: array(1..2) of real; x: array(1..2) of mpvar; end-declarations\n'
+    outcome = run(f"{declared}b :: [0, 0]\nforall(i in 1..2 | i > 0) Cap := x(i) <= b(i)\nminimize(x(1))")
+    assert ["replaces" in told.message for told in outcome.told] == [True]
+
+
 def entered(*entries):
     session = Session().execute('uses "mmxprs"\n' + DECLARED)
     for entry in entries:

@@ -91,7 +91,8 @@ def constant_objectives(survey: Survey) -> Findings:
     for part in survey.everything:
         value = part.value if type(part) is typed.Define else objective_of(survey, part)
         is_number = isinstance(value, typed.Convert) and isinstance(value.value, typed.Constant)
-        if is_number or (zeros and value and not zeros.isdisjoint(typed.symbols_in(value))):
+        has_zeros = zeros and value and not zeros.isdisjoint(typed.symbols_in(value))
+        if is_number or (has_zeros and not isinstance(value, typed.Relation)):
             yield part.span, None
 
 
